@@ -1,0 +1,94 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import reactHooks from 'eslint-plugin-react-hooks';
+import tseslint from 'typescript-eslint';
+
+/** What each project may import. A library names only libraries above it, so imports go one way. */
+const layers = {
+  core: [],
+  redaction: ['core'],
+  expressions: ['core', 'redaction'],
+  definition: ['core', 'redaction', 'expressions'],
+  formats: ['core', 'redaction', 'expressions', 'definition'],
+  engine: ['core', 'redaction', 'expressions', 'definition'],
+  steps: ['core', 'redaction', 'definition', 'engine'],
+  logging: ['core', 'redaction'],
+  database: ['core', 'redaction', 'logging'],
+  audit: ['core', 'redaction', 'logging', 'database'],
+  vault: ['core', 'redaction', 'logging', 'database', 'audit'],
+  identity: ['core', 'redaction', 'logging', 'database', 'audit', 'vault'],
+  agents: [
+    'core',
+    'redaction',
+    'expressions',
+    'definition',
+    'formats',
+    'engine',
+    'logging',
+    'database',
+    'audit',
+    'vault',
+  ],
+  runs: ['core', 'redaction', 'definition', 'engine', 'logging', 'database', 'audit', 'vault', 'identity', 'agents'],
+  console: [],
+};
+const impure = ['@nestjs/*', '@prisma/*', 'pg', 'undici', 'fastify', 'nodemailer', 'openai', 'graphile-worker'];
+const network = ['http', 'https', 'http2', 'net', 'tls', 'dns', 'dgram', 'fs', 'fs/*', 'child_process'];
+const pureLibraries = 'libs/{core,redaction,expressions,definition,formats,engine}/**';
+const tests = ['**/*.spec.ts', '**/testing/**', 'apps/e2e/**'];
+
+const depConstraints = [
+  ...Object.entries(layers).map(([name, allowed]) => ({
+    sourceTag: `scope:${name}`,
+    onlyDependOnLibsWithTags: allowed.map((library) => `scope:${library}`),
+    bannedExternalImports: name === 'expressions' ? [] : ['liquidjs'],
+  })),
+  { sourceTag: 'pure', onlyDependOnLibsWithTags: ['pure'], bannedExternalImports: impure },
+  { sourceTag: 'scope:server', onlyDependOnLibsWithTags: ['*'], bannedExternalImports: ['liquidjs'] },
+  { sourceTag: 'scope:cli', onlyDependOnLibsWithTags: ['*'], bannedExternalImports: ['liquidjs'] },
+];
+
+export default tseslint.config(
+  { ignores: ['dist', '.nx', '.veilrun', '**/generated', 'test-results'] },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  {
+    rules: {
+      'no-undef': 'off',
+      eqeqeq: 'error',
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
+    ignores: tests,
+    plugins: { '@nx': nx },
+    rules: {
+      'no-console': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@nx/enforce-module-boundaries': [
+        'error',
+        // The command line loads the server, and what only some commands need, on demand.
+        { allow: ['@veilrun/server'], checkDynamicDependenciesExceptions: ['@veilrun/*'], depConstraints },
+      ],
+    },
+  },
+  {
+    files: [pureLibraries],
+    ignores: tests,
+    rules: {
+      'no-restricted-imports': ['error', { patterns: network.map((name) => `node:${name}`) }],
+      'no-restricted-globals': ['error', 'fetch'],
+    },
+  },
+  {
+    files: ['apps/console/**/*.{ts,tsx}'],
+    plugins: { 'react-hooks': reactHooks },
+    rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
+  },
+  {
+    files: tests,
+    rules: { '@typescript-eslint/no-explicit-any': 'off', '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
+);

@@ -1,0 +1,25 @@
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+export const DEFAULT_LIMITS = {
+  /** A request or response body, after decompression. */
+  bodyBytes: 10 * MIB,
+  definitionBytes: MIB,
+  steps: 500,
+  jsonDepth: 100,
+  loopItems: 10_000,
+  agentDepth: 8,
+  renderMs: 1000,
+  renderBytes: 10 * MIB,
+  codeMs: 10_000,
+  codeMemoryBytes: 128 * MIB,
+  /** A recorded payload is cut to this size and marked as cut. */
+  payloadBytes: 256 * KIB,
+  graphqlDepth: 12,
+  /** Rounds of tool calls in one `ai` step. */
+  toolRounds: 8,
+  /** Steps that one run executes, counting each pass of a loop. */
+  runSteps: 100_000,
+};
+
+export type Limits = Readonly<Record<keyof typeof DEFAULT_LIMITS, number>>;

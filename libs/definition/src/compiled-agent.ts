@@ -1,0 +1,106 @@
+import type { JsonObject } from '@veilrun/core';
+import type { Condition, Field, RenderSettings } from '@veilrun/expressions';
+import type { Path, Tracked } from '@veilrun/redaction';
+
+/** A valid definition with its templates parsed and its graph worked out. One serves all runs of a version. */
+export interface CompiledAgent {
+  readonly id: string;
+  readonly name: string;
+  readonly description?: string | undefined;
+  readonly settings: RenderSettings;
+  readonly variables: ReadonlyMap<string, CompiledVariable>;
+  readonly inputSchema?: CompiledSchema | undefined;
+  readonly outputSchema?: CompiledSchema | undefined;
+  readonly triggers: readonly Trigger[];
+  readonly graph: CompiledGraph;
+  readonly sensitive: SensitivePaths;
+  /** Every name that may resolve to account or user data, as written. */
+  readonly dataNames: readonly string[];
+}
+
+export interface CompiledVariable {
+  readonly name: string;
+  readonly scope: 'run' | 'conversation' | 'user';
+  readonly internal: boolean;
+  /** The declaration as written, for forms. */
+  readonly declaration: JsonObject;
+  /** Converts text to the declared type and checks the options. Marks are kept; a problem never quotes the value. */
+  accept(value: Tracked): { readonly value: Tracked } | { readonly problem: string };
+}
+
+export interface CompiledSchema {
+  readonly schema: JsonObject;
+  /** Each problem names its field and never quotes a value or a marked key. */
+  problems(value: Tracked): string[];
+}
+
+export type Trigger =
+  | { readonly type: 'schedule'; readonly cron: string; readonly timeZone: string; readonly input: JsonObject }
+  | { readonly type: 'webhook'; readonly signature?: WebhookSignature | undefined };
+
+export interface WebhookSignature {
+  readonly header: string;
+  readonly secret: string;
+  readonly prefix: string;
+  readonly encoding: 'hex' | 'base64';
+}
+
+export interface CompiledGraph {
+  /** As listed. */
+  readonly steps: readonly CompiledStep[];
+}
+
+export type StepType =
+  'input' | 'http' | 'condition' | 'set-variable' | 'loop' | 'code' | 'ai' | 'email' | 'wait' | 'agent' | 'output';
+
+export interface CompiledStep {
+  /** Unique in the agent, loop bodies included. */
+  readonly key: string;
+  readonly type: StepType;
+  /** Renders `with` as an object. What is no template (`source`, a branch's `when`) comes out as written. */
+  readonly fields: Field;
+  /** An `ai` step's slots. They are rendered first, and are not part of `fields`. */
+  readonly promptVariables?: Field | undefined;
+  readonly data: JsonObject;
+  /** Names for paths in the result, with any `response.` prefix removed. */
+  readonly outputs: ReadonlyMap<string, Path>;
+  readonly outputSchema?: CompiledSchema | undefined;
+  /** `attempts` counts the first try too. */
+  readonly retry?: { readonly attempts: number; readonly delaySeconds: number } | undefined;
+  readonly timeoutSeconds?: number | undefined;
+  readonly onError: 'fail' | 'continue';
+  /** Steps with no `edges` are chained as listed, so this is always filled in. */
+  readonly incoming: readonly CompiledEdge[];
+  /** Whether `key` is upstream of this step. In a loop's body, so is all that is upstream of the loop. */
+  follows(key: string): boolean;
+  /** A `condition` step's branches, in order. */
+  readonly branches: readonly { readonly label: string; readonly when: Condition }[];
+  /** A `loop` step's body. */
+  readonly body?: CompiledGraph | undefined;
+}
+
+export interface CompiledEdge {
+  /** A step's key in the same graph. */
+  readonly from: string;
+  /** A label of the condition that it leaves, or `default`. */
+  readonly branch?: string | undefined;
+  /** Evaluated with the scope of the step that the edge enters. */
+  readonly when?: Condition | undefined;
+}
+
+/**
+ * What is known to be sensitive before a run starts: declared, redacted anywhere, or used in a field with a sensitive
+ * name, and traced back to where the value enters. Each path starts at the named source; the empty path is all of it.
+ */
+export interface SensitivePaths {
+  readonly input: readonly Path[];
+  readonly headers: readonly Path[];
+  readonly variables: readonly Path[];
+  readonly account: readonly Path[];
+  readonly userData: readonly Path[];
+  readonly user: readonly Path[];
+  /** By step key: paths in the result, before its `outputs` are added. */
+  readonly results: ReadonlyMap<string, readonly Path[]>;
+  /** By step key: paths in its rendered `with`, such as a Set Variable's `value` or a loop's `items`. */
+  readonly fields: ReadonlyMap<string, readonly Path[]>;
+}

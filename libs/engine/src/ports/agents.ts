@@ -1,0 +1,35 @@
+import type { JsonObject } from '@veilrun/core';
+import type { Tracked } from '@veilrun/redaction';
+
+/** Other agents of the account, run as the same user. A refusal, such as bad input, is a `VeilrunError`. */
+export interface AgentsPort {
+  describe(id: string): Promise<AgentSummary>;
+  /** Starts a run, unless one with `runId` exists already: a resumed parent asks again with the same id. */
+  start(request: ChildRequest): Promise<void>;
+  /**
+   * How the run ended. It waits while the run is being worked on, and gives `undefined` when the run is itself
+   * waiting, so that the parent can let go of its worker too.
+   */
+  outcome(runId: string, signal: AbortSignal): Promise<ChildOutcome | undefined>;
+}
+
+export interface AgentSummary {
+  readonly name: string;
+  readonly description?: string | undefined;
+  /** A JSON Schema of all that a caller may supply. */
+  readonly parameters: JsonObject;
+  /** Marks what this agent treats as sensitive in its input, so that the caller's record filters it too. */
+  markInput(input: Tracked<JsonObject>): Tracked<JsonObject>;
+}
+
+export interface ChildRequest {
+  readonly runId: string;
+  readonly agentId: string;
+  readonly input: Tracked<JsonObject>;
+  readonly depth: number;
+  readonly background: boolean;
+}
+
+export type ChildOutcome =
+  | { readonly status: 'COMPLETED'; readonly output: Tracked }
+  | { readonly status: 'FAILED' | 'CANCELLED'; readonly message: Tracked<string> };

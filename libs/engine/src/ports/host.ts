@@ -1,0 +1,64 @@
+import type { CallerUser, Json, JsonObject, Limits } from '@veilrun/core';
+import type { CompiledAgent } from '@veilrun/definition';
+import type { Detectors, Tracked } from '@veilrun/redaction';
+import type { AgentsPort } from './agents';
+import type { StepRunners } from './steps';
+import type { RunStore } from './store';
+
+export type TriggerKind = 'chat' | 'api' | 'webhook' | 'schedule' | 'agent' | 'draft' | 'cli';
+
+/** What a run starts from. It never changes, and holds real values: `storeSeed` turns it into JSON to seal. */
+export interface RunSeed {
+  readonly runId: string;
+  readonly conversationId: string | null;
+  readonly agentVersion: number;
+  readonly trigger: TriggerKind;
+  readonly startedAt: Date;
+  /** 0, or one more than that of the run that started this one. */
+  readonly depth: number;
+  readonly user: CallerUser | null;
+  /** As `acceptInput` returned it. */
+  readonly input: Tracked<JsonObject>;
+  /** With lower-case names, less cookies and the credential that signed the request in. */
+  readonly headers: JsonObject;
+}
+
+/** Account or user data, with secrets marked. Values are opened when read, so a run pays only for what it uses. */
+export interface DataSource {
+  get(key: string): Tracked | undefined;
+  keys(): Iterable<string>;
+  keysLike(lowerCaseKey: string): readonly string[];
+}
+
+export interface ChatMessage {
+  readonly role: 'user' | 'assistant';
+  readonly text: Tracked<string>;
+}
+
+/** Live progress for watchers. It is not stored, and `text` is already as the caller may see it. */
+export type RunProgress =
+  | { readonly type: 'step'; readonly step: string; readonly status: 'RUNNING' | 'COMPLETED' | 'FAILED' | 'SKIPPED' }
+  | { readonly type: 'text'; readonly step: string; readonly text: string };
+
+/** All that the engine needs from outside, for one stretch of one run. */
+export interface RunHost {
+  readonly agent: CompiledAgent;
+  readonly seed: RunSeed;
+  /** Every entry committed so far, in order. With none, the run begins and records `run.started`. */
+  readonly journal: readonly Json[];
+  /** The kept conversation and user variables. Read only when the run begins; after that the journal has them. */
+  readonly storedVariables: ReadonlyMap<string, Tracked>;
+  readonly account: DataSource;
+  readonly userData: DataSource;
+  readonly detectors: Detectors;
+  readonly limits: Limits;
+  readonly store: RunStore;
+  readonly steps: StepRunners;
+  readonly agents: AgentsPort;
+  /** Abort it to stop at once: steps in flight are aborted, nothing more is committed, and `executeRun` rejects. */
+  readonly signal?: AbortSignal;
+  /** While it gives true no step starts. Those in flight finish, and the run pauses. */
+  draining?(): boolean;
+  history?(): Promise<readonly ChatMessage[]>;
+  progress?(progress: RunProgress): void;
+}

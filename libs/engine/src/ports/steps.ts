@@ -1,0 +1,63 @@
+import type { JsonObject, Limits } from '@veilrun/core';
+import type { StepType } from '@veilrun/definition';
+import type { StreamScrubber, Tracked } from '@veilrun/redaction';
+import type { AgentSummary } from './agents';
+import type { ChatMessage } from './host';
+
+/** The step types that reach outside the engine. The others only move values, and the engine runs them itself. */
+export type EffectType = Extract<StepType, 'http' | 'code' | 'ai' | 'email'>;
+export type StepRunners = Readonly<Record<EffectType, StepRunner>>;
+
+export interface StepRunner {
+  /** Whether a call with these fields may be repeated when a crash left its outcome unknown. */
+  repeatable(fields: JsonObject): boolean;
+  /**
+   * Fails with a `StepFailure`. The engine scrubs the result and the failure and runs the detectors over them, so a
+   * runner adds only the marks that searching cannot find, and never cuts a text before `secrecy.scrub` has seen it.
+   */
+  run(call: StepCall): Promise<Tracked>;
+}
+
+export interface StepCall {
+  /** The rendered `with`. Its values come from templates, so their types are still to be checked. */
+  readonly fields: Tracked<JsonObject>;
+  readonly outputSchema: JsonObject | undefined;
+  readonly timeoutSeconds: number | undefined;
+  /** Aborted when `timeoutSeconds` have passed or the run is cancelled. */
+  readonly signal: AbortSignal;
+  readonly limits: Limits;
+  readonly secrecy: StepSecrecy;
+  readonly agents: StepAgents;
+  /** `{ input, <upstream step key>: <result> }`. */
+  context(): Tracked<JsonObject>;
+  accountData(key: string): Tracked | undefined;
+  /** The earlier messages of the conversation, oldest first. */
+  history(): Promise<readonly ChatMessage[]>;
+  /** Commits that the step is about to do something that is unsafe to repeat, although it began as repeatable. */
+  becomeUnrepeatable(): Promise<void>;
+  /** Adds printed output to the step's record. */
+  print(text: Tracked<string>): void;
+  /** Sends a piece of the reply to whoever is watching. It must come from `secrecy.stream()`. */
+  stream(text: Tracked<string>): void;
+}
+
+export interface StepSecrecy {
+  /**
+   * Call before anything is sent, and again at each redirect. Throws a `StepFailure` that names the secret if `sent`
+   * derives from one that may not go to the host; otherwise the step's record notes which secrets went there.
+   */
+  release(sent: Pick<Tracked, 'marks'>, to: { readonly hostname: string; readonly port: number }): void;
+  /** Adds the sensitive parts of `value` to what is searched for, such as a credential that the runner derived. */
+  learn(value: Tracked): void;
+  /** Marks what the detectors find, and every known sensitive value in any encoding. */
+  scrub<T extends Tracked['value']>(value: Tracked<T>): Tracked<T>;
+  stream(): StreamScrubber;
+}
+
+export interface StepAgents {
+  describe(id: string): Promise<AgentSummary>;
+  /** Runs an agent to its end and gives its output. Fails with a `StepFailure`. */
+  call(id: string, input: Tracked<JsonObject>): Promise<Tracked>;
+  /** Starts an agent in the background and gives the run's id. */
+  start(id: string, input: Tracked<JsonObject>): Promise<string>;
+}

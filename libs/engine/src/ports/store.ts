@@ -1,0 +1,62 @@
+import type { Json } from '@veilrun/core';
+import type { Sanitized, Tracked } from '@veilrun/redaction';
+
+export interface RunStore {
+  /**
+   * Stores all of a checkpoint or none of it. Commits of one run never overlap. If it rejects, as when the run was
+   * cancelled or its lease is lost, no further step starts and `executeRun` rejects with the same error.
+   */
+  commit(checkpoint: Checkpoint): Promise<void>;
+}
+
+export interface Checkpoint {
+  /** Only what is new since the last commit. They hold real values: seal them, and give them all back in order. */
+  readonly entries: readonly Json[];
+  readonly events: readonly RunEvent[];
+  /** Present in the last checkpoint of an `executeRun`. */
+  readonly halt?: RunHalt | undefined;
+}
+
+export type RunAction =
+  'run.started' | 'step.completed' | 'step.failed' | 'step.skipped' | 'run.completed' | 'run.failed';
+
+/**
+ * Payloads. `run.started`: `{ input, trigger, version }`. `run.completed`: `{ output }`. `run.failed`:
+ * `{ error: { step, message } }`. A step: `{ step, type, pass?, input?, output?, error?, warnings?, logs?, attempts?,
+ * durationMs?, from?, childRunIds? }`, where `pass` lists the loop indexes, `error` is text and `from` names the
+ * steps whose edges into it were taken.
+ */
+export interface RunEvent {
+  readonly action: RunAction;
+  readonly at: Date;
+  readonly payload: Sanitized;
+  /** The step's key. */
+  readonly step?: string | undefined;
+  readonly secretUses?: readonly SecretUse[] | undefined;
+}
+
+export interface SecretUse {
+  readonly secret: string;
+  readonly owner: 'account' | 'user';
+  /** Null when the step read the secret and sent it nowhere. */
+  readonly host: string | null;
+}
+
+export type RunHalt = RunEnd | RunPause;
+
+export type RunEnd = (
+  | { readonly status: 'COMPLETED'; readonly output: Tracked }
+  | { readonly status: 'FAILED'; readonly error: { readonly step: string | null; readonly message: Tracked<string> } }
+) & {
+  /** The conversation and user variables that this run changed, and no others. */
+  readonly changedVariables: ReadonlyMap<string, Tracked>;
+  /** The input with all that the run learned to be sensitive marked, for keeping a chat message. */
+  readonly input: Tracked;
+};
+
+/** Resume the run at `until`, or as soon as one of `children` has ended. A drained run is due at once. */
+export interface RunPause {
+  readonly status: 'WAITING';
+  readonly until: Date | null;
+  readonly children: readonly string[];
+}

@@ -1,0 +1,2 @@
+export * from './scope/bag';
+export * from './scope/scope';

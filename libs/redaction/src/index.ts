@@ -1,0 +1,10 @@
+export { CUT } from './cut';
+export * from './detectors/detectors';
+export * from './mark';
+export * from './paths';
+export * from './sanitized';
+export type { StreamScrubber } from './scrubber/stream-scrubber';
+export * from './stored';
+export * from './text';
+export * from './tracked';
+export * from './views';

@@ -1,0 +1,44 @@
+import { setOwn, type Json, type JsonObject } from '@veilrun/core';
+import type { Mark, Span } from './mark';
+import type { Marks, Tracked } from './tracked';
+
+export const FILTERED = '<FILTERED>';
+
+type Hides = (mark: Mark) => boolean;
+
+/** What the caller sees in their own result: everything but stored secrets and what derives from them. */
+export function callerView({ value, marks }: Tracked): Json {
+  return mask(value, marks, (mark) => mark.secrets.length > 0);
+}
+
+/** The value with `<FILTERED>` in place of all that is sensitive. */
+export function maskedView({ value, marks }: Tracked): Json {
+  return mask(value, marks, () => true);
+}
+
+function mask(value: Json, marks: Marks | undefined, hides: Hides): Json {
+  if (!marks) return value;
+  if (marks.kind === 'whole') return hides(marks.mark) ? FILTERED : value;
+  if (marks.kind === 'text') return maskText(value as string, marks.spans, hides);
+  if (Array.isArray(value)) return value.map((item, index) => mask(item, marks.members.get(String(index)), hides));
+  const masked: JsonObject = {};
+  let repeats = 1;
+  for (const [key, item] of Object.entries(value as JsonObject)) {
+    const shown = maskText(key, marks.keys?.get(key) ?? [], hides);
+    // Two hidden keys would otherwise become one, and a member would vanish from the record.
+    const name = Object.hasOwn(masked, shown) ? `${shown} (${++repeats})` : shown;
+    setOwn(masked, name, mask(item, marks.members.get(key), hides));
+  }
+  return masked;
+}
+
+function maskText(text: string, spans: readonly Span[], hides: Hides): string {
+  let masked = '';
+  let at = 0;
+  for (const { start, end, mark } of spans) {
+    if (!hides(mark)) continue;
+    masked += text.slice(at, start) + FILTERED;
+    at = end;
+  }
+  return masked + text.slice(at);
+}
