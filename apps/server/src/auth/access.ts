@@ -1,0 +1,46 @@
+import { SetMetadata, type CustomDecorator } from '@nestjs/common';
+import { assertHolds, VeilrunError, type Permission } from '@veilrun/core';
+import type { Principal } from '@veilrun/identity';
+
+/** Who may call an operation. One that declares none is denied to everybody. */
+export type Access = Permission | 'operator' | 'signed-in' | 'optional' | 'public';
+
+export const ACCESS = 'veilrun:access';
+export const BEARER_ONLY = 'veilrun:bearer-only';
+
+/** For callers in an account whose roles hold the permission. */
+export const Requires = (permission: Permission): CustomDecorator => SetMetadata(ACCESS, permission);
+
+export const OperatorOnly = (): CustomDecorator => SetMetadata(ACCESS, 'operator');
+
+/** For any user, API key or operator. */
+export const SignedIn = (): CustomDecorator => SetMetadata(ACCESS, 'signed-in');
+
+/** For everybody. Credentials are checked if there are any, and bad ones count as none. */
+export const MaybeSignedIn = (): CustomDecorator => SetMetadata(ACCESS, 'optional');
+
+/** For everybody. Credentials are not looked at. */
+export const Public = (): CustomDecorator => SetMetadata(ACCESS, 'public');
+
+/** Takes a token in a header, and never the browser's cookie. */
+export const BearerOnly = (): CustomDecorator => SetMetadata(BEARER_ONLY, true);
+
+export function notSignedIn(): VeilrunError {
+  return new VeilrunError('UNAUTHENTICATED', 'This needs a valid session token or API key.');
+}
+
+export function operatorRefused(): VeilrunError {
+  return new VeilrunError('FORBIDDEN', 'An operator cannot act inside an account.');
+}
+
+export function assertAllowed(principal: Principal | undefined, access: Access): void {
+  if (access === 'public' || access === 'optional') return;
+  if (!principal) throw notSignedIn();
+  if (access === 'signed-in') return;
+  if (access === 'operator') {
+    if (principal.kind !== 'operator') throw new VeilrunError('FORBIDDEN', 'This is for operators only.');
+    return;
+  }
+  if (principal.kind === 'operator') throw operatorRefused();
+  assertHolds(principal.caller, access);
+}

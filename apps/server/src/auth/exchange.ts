@@ -1,0 +1,64 @@
+import type { ExecutionContext } from '@nestjs/common';
+import type { Principal } from '@veilrun/identity';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { GraphQLResolveInfo } from 'graphql';
+
+/** A token that was found valid, and whose it is. */
+export interface Identified {
+  readonly principal: Principal;
+  readonly token: string;
+}
+
+/** One HTTP request, or one operation on a socket. All the fields of a GraphQL request share it. */
+export interface Exchange {
+  readonly request: FastifyRequest;
+  /** On a socket there is nothing to set a header on. */
+  readonly reply?: FastifyReply;
+  readonly transport: 'rest' | 'graphql' | 'socket';
+  readonly connectionParams?: unknown;
+  /** Set by the guard, so that a request with many fields is authenticated and counted once. */
+  identifying?: Promise<Identified | undefined>;
+  identified?: Identified;
+}
+
+/** The part of Mercurius's context that authentication reads. */
+interface GraphqlContext {
+  readonly reply: FastifyReply;
+  readonly _connectionInit?: unknown;
+}
+
+const exchanges = new WeakMap<object, Exchange>();
+
+export function exchangeOf(context: ExecutionContext): Exchange {
+  if (context.getType<string>() === 'graphql') return graphqlExchange(context.getArgByIndex<object>(2));
+  const [request, reply] = context.getArgs<[FastifyRequest, FastifyReply]>();
+  return exchanges.get(request) ?? remember(request, { request, reply, transport: 'rest' });
+}
+
+export function graphqlExchange(context: object): Exchange {
+  const known = exchanges.get(context);
+  if (known) return known;
+  const { reply, _connectionInit: connectionParams } = context as GraphqlContext;
+  const { request } = reply;
+  return remember(
+    context,
+    '_connectionInit' in context
+      ? { request, transport: 'socket', connectionParams }
+      : { request, reply, transport: 'graphql' },
+  );
+}
+
+/** The operation as the source names it, such as `Mutation.createUser` or `GET /metrics`. It holds no input. */
+export function operationOf(context: ExecutionContext): string {
+  if (context.getType<string>() === 'graphql') {
+    const { parentType, fieldName } = context.getArgByIndex<GraphQLResolveInfo>(3);
+    return `${parentType.name}.${fieldName}`;
+  }
+  const { request } = exchangeOf(context);
+  return `${request.method} ${request.routeOptions.url}`;
+}
+
+function remember(key: object, exchange: Exchange): Exchange {
+  exchanges.set(key, exchange);
+  return exchange;
+}

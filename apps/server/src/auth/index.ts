@@ -1,0 +1,2 @@
+export { BearerOnly, MaybeSignedIn, OperatorOnly, Public, Requires, SignedIn } from './access';
+export { CurrentCaller, CurrentPrincipal } from './parameters';

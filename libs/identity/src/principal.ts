@@ -1,0 +1,44 @@
+import type { Caller } from '@veilrun/core';
+
+/** What the operator allows an account. A limit that is left out has its default. */
+export interface AccountLimits {
+  readonly requestsPerMinute?: number;
+  readonly users?: number;
+  readonly agents?: number;
+  readonly concurrentRuns?: number;
+}
+
+export interface AccountCaller extends Caller {
+  readonly limits: AccountLimits;
+}
+
+/** Whoever presented a valid token. */
+export type Principal = AccountPrincipal | OperatorPrincipal;
+
+export interface AccountPrincipal {
+  readonly kind: 'account';
+  readonly caller: AccountCaller;
+  /** The id of the session or the API key. */
+  readonly credentialId: string;
+  /** The name of the user or the API key. */
+  readonly name: string;
+}
+
+/** An operator has no `Caller`, so nothing that reads inside an account can be called for one. */
+export interface OperatorPrincipal extends Author {
+  readonly kind: 'operator';
+  readonly id: string;
+  readonly email: string;
+  readonly credentialId: string;
+}
+
+/** Who an audit event names. */
+export type Author = Pick<Caller, 'actor' | 'address'>;
+
+/** The log for events that belong to no account. No account has this id, so none can read it. */
+export const OPERATOR_LOG = '00000000-0000-0000-0000-000000000000';
+
+/** Addresses an event to the log of `accountId`. */
+export function inLogOf(accountId: string, { actor, address }: Author): Author & Pick<Caller, 'accountId'> {
+  return { accountId, actor, address };
+}
