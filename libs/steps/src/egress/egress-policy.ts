@@ -1,0 +1,32 @@
+import { kindOf, parseAddress, type AddressKind } from './address-kind';
+import { parseAllowRule, type AllowRule, type Destination } from './allow-rule';
+
+export interface EgressOptions {
+  /** The entries of `VEILRUN_EGRESS_ALLOW`. */
+  readonly allow: readonly string[];
+  /** Also allows loopback and private addresses, for runs on the user's own machine. Never link-local ones. */
+  readonly allowLocal?: boolean;
+}
+
+/** Decides which addresses steps may connect to: public ones, and those that are listed. */
+export class EgressPolicy {
+  private readonly rules: AllowRule[] = [];
+  private readonly openKinds: readonly AddressKind[];
+
+  constructor({ allow, allowLocal }: EgressOptions) {
+    this.openKinds = allowLocal ? ['public', 'loopback', 'private'] : ['public'];
+    for (const entry of allow) if (entry.trim()) this.allow(entry);
+  }
+
+  allow(entry: string): void {
+    this.rules.push(parseAllowRule(entry.trim()));
+  }
+
+  /** The kind of `address` if it is closed to steps, and `undefined` if `destination` may be reached there. */
+  refusal(destination: Destination, address: string): AddressKind | undefined {
+    const parsed = parseAddress(address);
+    if (!parsed) return 'reserved';
+    const kind = kindOf(parsed);
+    return this.openKinds.includes(kind) || this.rules.some((rule) => rule(destination, parsed)) ? undefined : kind;
+  }
+}

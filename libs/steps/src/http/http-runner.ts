@@ -1,0 +1,34 @@
+import { toText, type JsonObject } from '@veilrun/core';
+import type { StepCall, StepRunner } from '@veilrun/engine';
+import { plain, type Tracked } from '@veilrun/redaction';
+import { Fields } from '../fields';
+import { withDeadline } from '../outbound/deadline';
+import { decodeBody } from '../outbound/decode-body';
+import { excerptOf, statusFailure } from '../outbound/failures';
+import { isSafeMethod } from '../outbound/messages';
+import type { OutboundClient } from '../outbound/outbound-client';
+import { readBody } from '../outbound/read-body';
+import { requestOf } from './http-request';
+
+const DEFAULT_TIMEOUT_SECONDS = 30;
+
+export class HttpRunner implements StepRunner {
+  constructor(private readonly client: OutboundClient) {}
+
+  repeatable(fields: JsonObject): boolean {
+    return isSafeMethod(toText(fields['method'] ?? null) || 'GET');
+  }
+
+  run(call: StepCall): Promise<Tracked> {
+    return withDeadline(call, DEFAULT_TIMEOUT_SECONDS, async (signal) => {
+      const { secrecy, limits } = call;
+      const fields = new Fields(call.fields);
+      const failOnStatus = fields.flag('failOnStatus') ?? true;
+      const response = await this.client.open(requestOf(fields), { secrecy, limits, signal });
+      const decoded = await decodeBody(response, await readBody(response, limits), limits);
+      const result = plain({ status_code: response.status, headers: response.headers, ...decoded });
+      if (response.status < 400 || !failOnStatus) return result;
+      throw statusFailure(response, excerptOf(plain(decoded.encoding ? '' : decoded.body), secrecy), result);
+    });
+  }
+}

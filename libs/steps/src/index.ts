@@ -1,0 +1,2 @@
+export * from './egress/egress-policy';
+export * from './step-runners';

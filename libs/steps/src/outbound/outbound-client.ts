@@ -1,0 +1,86 @@
+import { concat } from '@veilrun/redaction';
+import type { Agent } from 'undici';
+import type { EgressPolicy } from '../egress/egress-policy';
+import { openGuardedSocket } from '../egress/guarded-socket';
+import { refusal } from '../fields';
+import { connectionFailure } from './failures';
+import { receivedHeaders, wireHeaders } from './headers';
+import { firstHop, markOfHop, nextHop, type Hop } from './hop';
+import type { OpenResponse, OutboundContext, OutboundRequest } from './messages';
+import { release } from './target';
+
+const REDIRECT_STATUSES = new Set([301, 302, 303, 307, 308]);
+const MAX_REDIRECTS = 10;
+
+/** Sends every HTTP request that a step makes, over kept-alive connections that passed the address guard. */
+export class OutboundClient {
+  private agent: Promise<Agent> | undefined;
+
+  constructor(private readonly egress: EgressPolicy) {}
+
+  /** Gives the last response once its headers are in. Fails with a `StepFailure`. */
+  async open(request: OutboundRequest, context: OutboundContext): Promise<OpenResponse> {
+    const { bodyBytes } = context.limits;
+    if (request.body && Buffer.byteLength(request.body.value) > bodyBytes) {
+      throw refusal(`The request body is larger than the limit of ${bodyBytes} bytes (bodyBytes).`);
+    }
+    let hop = firstHop(request, context.secrecy);
+    for (let redirects = 0; ; redirects++) {
+      const response = await this.send(hop, context);
+      const { location } = response.headers;
+      if (!hop.followRedirects || !REDIRECT_STATUSES.has(response.status) || typeof location !== 'string') {
+        return response;
+      }
+      response.raw.destroy();
+      if (redirects === MAX_REDIRECTS) {
+        throw refusal(concat('The request to ', hop.target.label, ` was redirected more than ${MAX_REDIRECTS} times.`));
+      }
+      hop = nextHop(hop, response.status, location, context.secrecy);
+    }
+  }
+
+  async close(): Promise<void> {
+    const agent = await this.agent;
+    this.agent = undefined;
+    await agent?.destroy();
+  }
+
+  private async send(hop: Hop, { secrecy, signal }: OutboundContext): Promise<OpenResponse> {
+    const { parsed, target } = hop;
+    const headers = wireHeaders(hop.headers, secrecy);
+    release(secrecy, markOfHop(hop), target);
+    const agent = await (this.agent ??= createAgent(this.egress));
+    try {
+      const response = await agent.request({
+        origin: parsed.origin,
+        path: parsed.pathname + parsed.search,
+        method: hop.method.value,
+        headers,
+        body: hop.body?.value,
+        signal,
+      });
+      // An abort may come while nobody reads. A reader still sees the error, on the stream itself.
+      response.body.on('error', () => undefined);
+      return { status: response.statusCode, headers: receivedHeaders(response.headers), target, raw: response.body };
+    } catch (error) {
+      throw connectionFailure(error, target);
+    }
+  }
+}
+
+async function createAgent(egress: EgressPolicy): Promise<Agent> {
+  const { Agent, buildConnector } = await import('undici');
+  const startTls = buildConnector({});
+  return new Agent({
+    // The step's deadline covers the whole exchange, so that a body which trickles in cannot outlast it.
+    headersTimeout: 0,
+    bodyTimeout: 0,
+    connect(options, callback) {
+      const secure = options.protocol === 'https:';
+      const port = Number(options.port) || (secure ? 443 : 80);
+      openGuardedSocket(egress, { hostname: options.hostname, port })
+        .then((socket) => (secure ? startTls({ ...options, httpSocket: socket }, callback) : callback(null, socket)))
+        .catch((error: Error) => callback(error, null));
+    },
+  });
+}

@@ -1,0 +1,70 @@
+import { promisify } from 'node:util';
+import { brotliDecompress, gunzip, inflate, inflateRaw } from 'node:zlib';
+import type { Limits } from '@veilrun/core';
+import { StepFailure } from '@veilrun/engine';
+import { concat } from '@veilrun/redaction';
+import { refusal } from '../fields';
+import { connectionFailure } from './failures';
+import type { OpenResponse, ResponseHead } from './messages';
+
+const CODINGS = /\b(?:gzip|deflate|br|zstd|compress)\b/g;
+const MAX_CODINGS = 3;
+
+/** The whole body, decompressed. */
+export async function readBody(response: OpenResponse, limits: Limits): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of boundedChunks(response, limits)) chunks.push(chunk);
+  let bytes: Buffer = Buffer.concat(chunks);
+  const codings = bytes.length ? codingsOf(response) : [];
+  if (codings.length > MAX_CODINGS) throw badBody(response, `is compressed more than ${MAX_CODINGS} times`);
+  for (const coding of codings.toReversed()) {
+    try {
+      bytes = await decompress(bytes, coding, limits.bodyBytes);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(response, limits);
+      throw badBody(response, `could not be decompressed as ${coding}`);
+    }
+  }
+  return bytes;
+}
+
+/** The body as it arrives. A compressed one comes in one piece, so ask for `identity`. */
+export async function* streamBody(response: OpenResponse, limits: Limits): AsyncGenerator<Buffer> {
+  if (codingsOf(response).length) yield await readBody(response, limits);
+  else yield* boundedChunks(response, limits);
+}
+
+async function* boundedChunks(response: OpenResponse, limits: Limits): AsyncGenerator<Buffer> {
+  let size = 0;
+  try {
+    for await (const chunk of response.raw as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > limits.bodyBytes) throw tooLarge(response, limits);
+      yield chunk;
+    }
+  } catch (error) {
+    throw connectionFailure(error, response.target);
+  }
+}
+
+/** Labels that name no compression, such as `identity` or a misplaced `utf-8`, are passed over. */
+function codingsOf({ headers }: ResponseHead): string[] {
+  return headers['content-encoding']?.toString().toLowerCase().match(CODINGS) ?? [];
+}
+
+function decompress(bytes: Buffer, coding: string, maxOutputLength: number): Promise<Buffer> {
+  if (coding === 'br') return promisify(brotliDecompress)(bytes, { maxOutputLength });
+  if (coding !== 'deflate') return promisify(gunzip)(bytes, { maxOutputLength });
+  // Some servers leave out the zlib wrapper that `deflate` calls for.
+  const wrapped = (bytes.readUInt8(0) & 0x0f) === 8;
+  return promisify(wrapped ? inflate : inflateRaw)(bytes, { maxOutputLength });
+}
+
+function tooLarge({ target }: ResponseHead, { bodyBytes }: Limits): StepFailure {
+  const problem = ` is larger than the limit of ${bodyBytes} bytes (bodyBytes).`;
+  return refusal(concat('The response body from ', target.label, problem));
+}
+
+function badBody({ target }: ResponseHead, problem: string): StepFailure {
+  return new StepFailure(concat('The response body from ', target.label, ` ${problem}.`));
+}

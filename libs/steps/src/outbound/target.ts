@@ -1,0 +1,82 @@
+import { unescape } from 'node:querystring';
+import { StepFailure, type StepSecrecy } from '@veilrun/engine';
+import {
+  addSpans,
+  concat,
+  joinMarks,
+  marked,
+  markOf,
+  SENSITIVE,
+  sliceText,
+  spansOf,
+  type Mark,
+  type Tracked,
+} from '@veilrun/redaction';
+import type { Destination } from '../egress/allow-rule';
+import { refusal } from '../fields';
+
+/** Where something is sent. `label` is the only form of it that may go into a message. */
+export interface Target extends Destination {
+  readonly label: Tracked<string>;
+}
+
+export interface ParsedUrl {
+  readonly url: URL;
+  readonly hostMark: Mark | undefined;
+  readonly credentials: { readonly user: Tracked<string>; readonly password: Tracked<string> } | undefined;
+}
+
+const AUTHORITY = /^( *[a-z][a-z\d+.-]*:[/\\]*)([^/\\?#]*@)?[^/\\?#]*/i;
+/** A shorter path, such as `/api/v1`, is no secret, and searching for it would hide ordinary text. */
+const SHORTEST_SECRET_PATH = 12;
+
+/** Parsing respells a URL, so this works out which of its parts are sensitive and teaches the scrubber the new forms. */
+export function parseUrl(text: Tracked<string>, secrecy: StepSecrecy, what: string): ParsedUrl {
+  const source = sliceText(text, text.value.length - text.value.trimStart().length, text.value.trimEnd().length);
+  if (/\p{Cc}/u.test(source.value)) throw refusal(`${what} has a line break or another control character.`);
+  const [authority, scheme = '', userinfo = ''] = AUTHORITY.exec(source.value) ?? [];
+  const url = URL.parse(source.value);
+  if (!url?.hostname || !authority) throw refusal(`${what} is not an absolute URL with a scheme and a host.`);
+  if (!source.marks && !userinfo) return { url, hostMark: undefined, credentials: undefined };
+
+  const hostStart = scheme.length + userinfo.length;
+  const hostMark = markOf(sliceText(source, hostStart, authority.length));
+  if (hostMark && !source.value.includes(url.hostname)) secrecy.learn(marked(url.hostname, hostMark));
+  for (const { start, end, mark } of spansOf(source)) {
+    if (start >= authority.length || end - authority.length < SHORTEST_SECRET_PATH) continue;
+    // When a whole URL is the secret, a service echoes its path alone.
+    secrecy.learn(marked(source.value.slice(authority.length, end), mark));
+  }
+  if (!url.username && !url.password) return { url, hostMark, credentials: undefined };
+
+  const userinfoMark = markOf(sliceText(source, scheme.length, hostStart));
+  const userMark = markOf(sliceText(source, scheme.length, scheme.length + userinfo.search(/:|@$/)));
+  const user = marked(unescape(url.username), userMark);
+  const password = marked(unescape(url.password), joinMarks(SENSITIVE, userinfoMark));
+  secrecy.learn(url.password ? password : user);
+  return { url, hostMark, credentials: { user, password } };
+}
+
+export function targetOf(url: URL, defaultPort: number, hostMark: Mark | undefined): Target {
+  const hostname = url.hostname.startsWith('[') ? url.hostname.slice(1, -1) : url.hostname;
+  return { hostname, port: Number(url.port || defaultPort), label: marked(url.host, hostMark) };
+}
+
+/** The `Authorization` value for a URL's user and password. */
+export function basicAuthorization(user: Tracked<string>, password: Tracked<string>): Tracked<string> {
+  const pair = concat(user, ':', password);
+  return concat('Basic ', marked(Buffer.from(pair.value).toString('base64'), markOf(pair)));
+}
+
+/** Asks whether what carries `mark` may go to the target, keeping a sensitive host out of the refusal. */
+export function release(secrecy: StepSecrecy, mark: Mark | undefined, target: Target): void {
+  try {
+    secrecy.release(marked(null, mark), target);
+  } catch (error) {
+    const hostMark = markOf(target.label);
+    if (!hostMark || !(error instanceof StepFailure)) throw error;
+    const start = error.reason.value.indexOf(target.hostname);
+    const spans = start < 0 ? [] : [{ start, end: start + target.hostname.length, mark: hostMark }];
+    throw new StepFailure(addSpans(error.reason, spans), error.options);
+  }
+}
