@@ -1,0 +1,45 @@
+import { VeilrunError, type Caller } from '@veilrun/core';
+import type { Tx } from '@veilrun/database';
+import type { CompiledAgent } from '@veilrun/definition';
+import type { AccountKeys } from '@veilrun/vault';
+import { searchable } from '../names';
+import { sealSummary, type AgentRow } from './agent';
+import { lockAgents, readSource, sourceBinding } from './stored';
+
+export interface Publication {
+  readonly caller: Caller;
+  readonly keys: AccountKeys;
+  readonly agent: CompiledAgent;
+  readonly source: string;
+}
+
+/** Stores the source as the agent's next version. If it is the current one already, `after` is `before`. */
+export async function addVersion(
+  tx: Tx,
+  { caller, keys, agent, source }: Publication,
+): Promise<{ before: AgentRow | null; after: AgentRow }> {
+  const { accountId } = caller;
+  const { id } = agent;
+  const agentLimit = await lockAgents(tx, accountId);
+  const where = { accountId_id: { accountId, id } };
+  const last = await tx.agent.findUnique({ where });
+  const before = last && !last.deleted ? last : null;
+  if (before && (await readSource(tx, keys, accountId, before)) === source) return { before, after: before };
+  if (!before && agentLimit !== null) await assertRoomForAgent(tx, accountId, agentLimit);
+
+  const version = (last?.version ?? 0) + 1;
+  const updatedAt = new Date();
+  const sealedSource = new Uint8Array(keys.seal(source, sourceBinding({ id, version })));
+  await tx.agentVersion.createMany({
+    data: { accountId, agentId: id, version, sealedSource, publishedAt: updatedAt, publishedBy: caller.actor.id },
+  });
+  const current = { version, name: searchable(agent.name), sealedSummary: sealSummary(keys, agent), updatedAt };
+  const fresh = { ...current, firstVersion: version, deleted: false, disabled: false, groups: [] };
+  const after = await tx.agent.upsert({ where, create: { accountId, id, ...fresh }, update: before ? current : fresh });
+  return { before, after };
+}
+
+async function assertRoomForAgent(tx: Tx, accountId: string, limit: number): Promise<void> {
+  if ((await tx.agent.count({ where: { accountId, deleted: false } })) < limit) return;
+  throw new VeilrunError('LIMIT_EXCEEDED', `The account is at its limit of ${limit} agents.`, { limit: 'agents' });
+}

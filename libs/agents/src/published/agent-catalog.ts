@@ -1,0 +1,72 @@
+import { cursorKey, holds, rowsToFetch, toPage, type Caller, type Page, type PageRequest } from '@veilrun/core';
+import type { AgentDependencies } from '../dependencies';
+import { NAME_CURSOR, searchable } from '../names';
+import { maySee } from './access';
+import { toAgent, type Agent, type AgentRow } from './agent';
+import { findAgent, requireAgent, sourceBinding, type VersionKey } from './stored';
+
+export interface AgentVersion extends VersionKey {
+  readonly publishedAt: Date;
+  readonly publishedBy: string | null;
+}
+
+/** Reads agents. Whoever may not read sources sees only the agents that they may run. */
+export class AgentCatalog {
+  constructor(private readonly dependencies: Pick<AgentDependencies, 'database' | 'keyring'>) {}
+
+  async find(caller: Caller, id: string): Promise<Agent | null> {
+    const { database, keyring } = this.dependencies;
+    const row = await database.inAccount(caller.accountId, (tx) => findAgent(tx, caller.accountId, id));
+    return row && maySee(caller, row) ? toAgent(await keyring.forAccount(caller), row) : null;
+  }
+
+  /** By id. `search` is found anywhere in the id or the name, in any case. */
+  async list(caller: Caller, search: string | null | undefined, page: PageRequest): Promise<Page<Agent>> {
+    const { accountId } = caller;
+    const after = cursorKey(page, NAME_CURSOR) ?? '';
+    const seesAll = holds(caller, 'agents:read');
+    const rows = await this.dependencies.database.queryInAccount<AgentRow>(accountId, {
+      text: `SELECT id, version, first_version AS "firstVersion", disabled, groups,
+          sealed_summary AS "sealedSummary", updated_at AS "updatedAt"
+        FROM agents
+        WHERE account_id = $1 AND NOT deleted AND id > $2
+          AND strpos(lower((id || E'\\n' || name) COLLATE "default"), lower($3)) > 0
+          AND ($4 OR (NOT disabled AND (groups = '{}' OR groups && $5)))
+        ORDER BY id LIMIT $6`,
+      values: [accountId, after, searchable(search ?? ''), seesAll, caller.user?.groups ?? [], rowsToFetch(page)],
+    });
+    const keys = await this.dependencies.keyring.forAccount(caller);
+    const agents = rows.map((row) => toAgent(keys, row));
+    return toPage(agents, page, (agent) => agent.id);
+  }
+
+  /** Newest first. */
+  async versions({ accountId }: Caller, id: string, page: PageRequest): Promise<Page<AgentVersion>> {
+    const take = rowsToFetch(page);
+    const after = cursorKey(page, /^\d{1,9}$/);
+    const rows = await this.dependencies.database.inAccount(accountId, async (tx) => {
+      const { firstVersion, version } = await requireAgent(tx, accountId, id);
+      return tx.agentVersion.findMany({
+        where: { accountId, agentId: id, version: { gte: firstVersion, lt: after ? Number(after) : version + 1 } },
+        select: { version: true, publishedAt: true, publishedBy: true },
+        orderBy: { version: 'desc' },
+        take,
+      });
+    });
+    const versions = rows.map((row) => ({ id, ...row }));
+    return toPage(versions, page, (row) => String(row.version));
+  }
+
+  /** The source of each version, in the order asked for. */
+  async sources(caller: Caller, wanted: readonly VersionKey[]): Promise<string[]> {
+    const rows = await this.dependencies.database.queryInAccount<VersionKey & { sealed: Buffer }>(caller.accountId, {
+      text: `SELECT wanted.id, wanted.version, sealed_source AS sealed
+        FROM unnest($2::text[], $3::int[]) WITH ORDINALITY AS wanted (id, version, place)
+        JOIN agent_versions v ON v.account_id = $1 AND v.agent_id = wanted.id AND v.version = wanted.version
+        ORDER BY place`,
+      values: [caller.accountId, wanted.map(({ id }) => id), wanted.map(({ version }) => version)],
+    });
+    const keys = await this.dependencies.keyring.forAccount(caller);
+    return rows.map((row) => keys.open(row.sealed, sourceBinding(row)) as string);
+  }
+}

@@ -1,0 +1,173 @@
+import { notFound, VeilrunError, type Caller, type JsonObject } from '@veilrun/core';
+import { bumpRevision, type Tx } from '@veilrun/database';
+import type { CompiledAgent } from '@veilrun/definition';
+import { sanitizeUntracked } from '@veilrun/redaction';
+import type { AccountAt, AgentDependencies } from '../dependencies';
+import { assertName } from '../names';
+import { mayRun } from './access';
+import { addVersion } from './add-version';
+import { openSummary, toAgent, type Agent, type AgentRow } from './agent';
+import { AgentCache } from './agent-cache';
+import { compileOrRefuse } from './compile';
+import { lockAgents, readSource, requireAgent } from './stored';
+
+export type AgentChange = 'published' | 'disabled' | 'enabled' | 'deleted';
+
+/** Runs in the transaction of the change. `agent` is null when the agent cannot run. */
+export type AgentListener = (
+  tx: Tx,
+  accountId: string,
+  agentId: string,
+  agent: CompiledAgent | null,
+  change: AgentChange,
+) => Promise<void>;
+
+export interface AgentUpdate {
+  readonly disabled?: boolean | null;
+  readonly groups?: readonly string[] | null;
+}
+
+/** Publishes and changes agents, and gives runs their compiled versions. */
+export class Agents {
+  readonly #cache: AgentCache;
+  readonly #listeners: AgentListener[] = [];
+
+  constructor(private readonly dependencies: AgentDependencies) {
+    this.#cache = new AgentCache(dependencies);
+  }
+
+  onChange(listener: AgentListener): void {
+    this.#listeners.push(listener);
+  }
+
+  /** The current version, if the caller may run it. */
+  async runnable(caller: Caller, agentId: string): Promise<{ agent: CompiledAgent; version: number }> {
+    const { version, disabled, groups } = await this.#cache.head(caller, agentId);
+    if (!mayRun(caller, groups)) throw new VeilrunError('FORBIDDEN', 'This agent is for groups that you are not in.');
+    if (disabled) throw new VeilrunError('CONFLICT', 'The agent is disabled.');
+    return { agent: await this.version(caller, agentId, version), version };
+  }
+
+  /** Any version that was ever published, also of an agent that has been deleted since. */
+  version(at: AccountAt, agentId: string, version: number): Promise<CompiledAgent> {
+    return this.#cache.version(at, { id: agentId, version });
+  }
+
+  /** The current source makes no new version. */
+  publish(caller: Caller, source: string, id?: string | null): Promise<Agent> {
+    return this.#publish(caller, source, id ?? undefined, 'agent.published');
+  }
+
+  /** Publishes an earlier version's source as a new version. */
+  async rollBack(caller: Caller, id: string, version: number): Promise<Agent> {
+    const { accountId } = caller;
+    const keys = await this.dependencies.keyring.forAccount(caller);
+    const source = await this.dependencies.database.inAccount(accountId, async (tx) => {
+      const { firstVersion } = await requireAgent(tx, accountId, id);
+      if (version < firstVersion) throw notFound(`Version ${version} of the agent`);
+      return readSource(tx, keys, accountId, { id, version });
+    });
+    return this.#publish(caller, source, id, 'agent.restored', { restoredVersion: version });
+  }
+
+  async update(caller: Caller, id: string, update: AgentUpdate): Promise<Agent> {
+    const { accountId } = caller;
+    const { database, keyring, limits } = this.dependencies;
+    for (const group of update.groups ?? []) assertName(group, 'Each of groups');
+    const keys = await keyring.forAccount(caller);
+    return database.inAccount(accountId, async (tx) => {
+      await lockAgents(tx, accountId);
+      const before = await requireAgent(tx, accountId, id);
+      const disabled = update.disabled ?? before.disabled;
+      const after = await tx.agent.update({
+        where: { accountId_id: { accountId, id } },
+        data: { disabled, groups: [...new Set(update.groups ?? before.groups)], updatedAt: new Date() },
+      });
+      await this.#record(tx, caller, id, 'agent.updated', { before: stateOf(before), after: stateOf(after) });
+      if (disabled !== before.disabled) {
+        // Not from the cache, whose load would wait for a second connection while this one holds the lock.
+        const agent = disabled ? null : compileOrRefuse(await readSource(tx, keys, accountId, after), { id, limits });
+        await this.#announce(tx, accountId, id, agent, disabled ? 'disabled' : 'enabled');
+      }
+      return toAgent(keys, after);
+    });
+  }
+
+  async delete(caller: Caller, id: string): Promise<void> {
+    const { accountId } = caller;
+    await this.dependencies.database.inAccount(accountId, async (tx) => {
+      await lockAgents(tx, accountId);
+      const before = await requireAgent(tx, accountId, id);
+      await tx.agent.updateMany({ where: { accountId, id }, data: { deleted: true, updatedAt: new Date() } });
+      await this.#record(tx, caller, id, 'agent.deleted', { before: stateOf(before), after: null });
+      await this.#announce(tx, accountId, id, null, 'deleted');
+    });
+  }
+
+  /** Follows the renaming of a group, in its transaction. */
+  async renameGroup(tx: Tx, accountId: string, from: string, to: string): Promise<void> {
+    await bumpRevision(tx, accountId);
+    await tx.$executeRaw`
+      UPDATE agents SET groups = array_append(array_remove(array_remove(groups, ${from}), ${to}), ${to})
+      WHERE account_id = ${accountId}::uuid AND ${from} = ANY (groups)`;
+  }
+
+  /** The ids of the agents whose current version may read each data key. Case is ignored, as it is in a look-up. */
+  async usersOf(accountId: string, dataKeys: readonly string[]): Promise<Map<string, string[]>> {
+    const keys = await this.dependencies.keyring.forAccount({ accountId });
+    const rows = await this.dependencies.database.inAccount(accountId, (tx) =>
+      tx.agent.findMany({ where: { accountId, deleted: false }, orderBy: { id: 'asc' } }),
+    );
+    const agents = rows.map((row) => ({
+      id: row.id,
+      names: new Set(openSummary(keys, row).dataNames.map((name) => name.toLowerCase())),
+    }));
+    const usersOfKey = (key: string): string[] =>
+      agents.filter(({ names }) => names.has(key.toLowerCase())).map(({ id }) => id);
+    return new Map(dataKeys.map((key) => [key, usersOfKey(key)]));
+  }
+
+  count(accountId: string): Promise<number> {
+    return this.dependencies.database.inAccount(accountId, (tx) =>
+      tx.agent.count({ where: { accountId, deleted: false } }),
+    );
+  }
+
+  async #publish(
+    caller: Caller,
+    source: string,
+    id: string | undefined,
+    action: string,
+    details: JsonObject = {},
+  ): Promise<Agent> {
+    const { database, keyring, data, limits } = this.dependencies;
+    const { entries } = await data.accountView(caller);
+    const agent = compileOrRefuse(source, { id, limits, dataEntries: entries });
+    assertName(agent.id, 'id');
+    const keys = await keyring.forAccount(caller);
+    return database.inAccount(caller.accountId, async (tx) => {
+      const { before, after } = await addVersion(tx, { caller, keys, agent, source });
+      if (after !== before) {
+        const payload = { before: before && stateOf(before), after: stateOf(after), ...details };
+        await this.#record(tx, caller, agent.id, action, payload);
+        await this.#announce(tx, caller.accountId, agent.id, after.disabled ? null : agent, 'published');
+      }
+      return toAgent(keys, after);
+    });
+  }
+
+  async #record(tx: Tx, caller: Caller, agentId: string, action: string, payload: JsonObject): Promise<void> {
+    await bumpRevision(tx, caller.accountId);
+    const event = { action, agentId, target: `agent:${agentId}`, payload: sanitizeUntracked(payload) };
+    await this.dependencies.audit.append(tx, caller, event);
+  }
+
+  async #announce(...change: Parameters<AgentListener>): Promise<void> {
+    for (const listener of this.#listeners) await listener(...change);
+  }
+}
+
+/** What the audit log records of an agent. Never its source. */
+function stateOf({ version, disabled, groups }: AgentRow): JsonObject {
+  return { version, disabled, groups: [...groups] };
+}
