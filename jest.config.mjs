@@ -13,6 +13,12 @@ const shared = {
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/.nx'],
 };
 
+const withPostgres = {
+  ...shared,
+  globalSetup: '<rootDir>/scripts/jest/start-postgres.mjs',
+  globalTeardown: '<rootDir>/scripts/jest/stop-postgres.mjs',
+};
+
 export default {
   testTimeout: 60_000,
   projects: [
@@ -22,7 +28,7 @@ export default {
       testMatch: ['<rootDir>/{libs,apps}/*/src/**/*.spec.ts'],
       testPathIgnorePatterns: ['\\.db\\.spec\\.ts$', '<rootDir>/apps/e2e/'],
     },
-    { ...shared, displayName: 'database', testMatch: ['<rootDir>/libs/*/src/**/*.db.spec.ts'] },
-    { ...shared, displayName: 'e2e', testMatch: ['<rootDir>/apps/e2e/src/**/*.spec.ts'] },
+    { ...withPostgres, displayName: 'database', testMatch: ['<rootDir>/libs/*/src/**/*.db.spec.ts'] },
+    { ...withPostgres, displayName: 'e2e', testMatch: ['<rootDir>/apps/e2e/src/**/*.spec.ts'] },
   ],
 };

@@ -1,0 +1,3 @@
+export * from './capture-process-output';
+export * from './describe-error';
+export * from './logger';

@@ -1,0 +1,4 @@
+export * from './loopback-service';
+export * from './test-cluster';
+export * from './test-database';
+export * from './until';
