@@ -8,3 +8,4 @@ export * from './stored';
 export * from './text';
 export * from './tracked';
 export * from './views';
+export * from './scrubber/scrubber';

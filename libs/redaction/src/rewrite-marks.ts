@@ -4,7 +4,7 @@ import { addSpans, spansOf, type Marks, type Tracked } from './tracked';
 
 export interface MarkRules {
   /** Further sensitive stretches in a string or a key. */
-  text(text: string, known: readonly Span[]): readonly Span[];
+  text(text: string, isLeaf: boolean): readonly Span[];
   number(value: number | bigint, marks: Marks | undefined): Marks | undefined;
   /** A chance to mark a member by its key or its siblings, before the rules look inside it. */
   member?(key: string, value: Json, marks: Marks | undefined, parent: JsonObject): Marks | undefined;
@@ -22,7 +22,7 @@ function visit(value: Json, marks: Marks | undefined, rules: MarkRules): Marks |
   if (marks?.kind === 'whole') return rules.whole?.(value, marks) ?? marks;
   if (typeof value === 'string') {
     const text = { value, marks };
-    return addSpans(text, rules.text(value, spansOf(text))).marks;
+    return addSpans(text, rules.text(value, true)).marks;
   }
   if (typeof value === 'number' || typeof value === 'bigint') return rules.number(value, marks);
   if (typeof value !== 'object' || value === null) return marks;
@@ -43,7 +43,7 @@ function visit(value: Json, marks: Marks | undefined, rules: MarkRules): Marks |
       const found = visit(item, rules.member?.(key, item, known, value) ?? known, rules);
       if (found && found !== known) (members ??= new Map(before?.members)).set(key, found);
       const knownInKey = before?.keys?.get(key) ?? [];
-      const foundInKey = rules.text(key, knownInKey);
+      const foundInKey = rules.text(key, false);
       if (foundInKey.length) {
         const merged = addSpans({ value: key, marks: { kind: 'text', spans: knownInKey } }, foundInKey);
         (keys ??= new Map(before?.keys)).set(key, spansOf(merged));

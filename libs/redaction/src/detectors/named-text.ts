@@ -32,7 +32,9 @@ function valueAt(text: string, at: number, separator: string, nameStart: number)
   for (const [quote, pattern] of Object.entries(QUOTED)) {
     if (text.startsWith(quote, at)) return stretchOf(pattern, text, at + quote.length);
   }
-  return stretchOf(separator.includes('=') ? BARE : NUMBER, text, at);
+  // With spaces around the sign and no quotes, it is code that reads a value.
+  if (separator === ' = ') return undefined;
+  return stretchOf(separator === '=' ? BARE : NUMBER, text, at);
 }
 
 function stretchOf(pattern: RegExp, text: string, start: number): Stretch {

@@ -1,8 +1,50 @@
-import type { Tracked } from '../tracked';
+import { sliceText } from '../text';
+import { addSpans, marked, plain, spansOf, type Tracked } from '../tracked';
+import type { KnownValues } from './known-values';
+import { SHORTEST_SEARCHED } from './spellings';
 
 export interface StreamScrubber {
   /** Takes the next chunk, and gives the text that no later chunk can turn into part of a sensitive value. */
   push(chunk: string): Tracked<string>;
   /** Gives what was held back. */
   end(): Tracked<string>;
+}
+
+/** The longest that one byte gets when escaped, and escaped again. */
+const ESCAPED_BYTE_LENGTH = 12;
+
+export function streamScrubber(known: KnownValues): StreamScrubber {
+  let held = '';
+  let begun = false;
+
+  const release = (wanted: number): Tracked<string> => {
+    const text = addSpans(plain(held), known.find(held));
+    const cut = spansOf(text).find(({ start, end }) => start < wanted && end > wanted)?.start ?? wanted;
+    held = held.slice(cut);
+    begun ||= cut > 0;
+    return sliceText(text, 0, cut);
+  };
+
+  return {
+    push(chunk) {
+      held += chunk;
+      if (known.isEmpty) return release(held.length);
+      const settled = !begun && held.length < SHORTEST_SEARCHED ? 0 : settledLength(held, known.reach);
+      return settled > 0 ? release(settled) : plain('');
+    },
+    end() {
+      const mark = begun ? undefined : known.markOfLeaf(held);
+      return mark ? marked(held, mark) : release(held.length);
+    },
+  };
+}
+
+/** No encoding adds spaces, so usually just the last word is held back. Text with no spaces is bounded by length. */
+function settledLength(text: string, reach: KnownValues['reach']): number {
+  let wordStart = text.length;
+  for (let spaces = 0; spaces <= reach.spaces && wordStart >= 0; spaces++) {
+    wordStart = wordStart > 0 ? text.lastIndexOf(' ', wordStart - 1) : -1;
+  }
+  const settled = Math.max(wordStart + 1, text.length - reach.bytes * ESCAPED_BYTE_LENGTH);
+  return /[\ud800-\udbff]/.test(text.charAt(settled - 1)) ? settled - 1 : settled;
 }

@@ -1,0 +1,91 @@
+import type { Json } from '@veilrun/core';
+import { joinMarks, type Mark, type Span } from '../mark';
+import type { Marks } from '../tracked';
+import { FILTERED } from '../views';
+import { piecesOf, SHORTEST_SEARCHED, spellingsOf } from './spellings';
+import { TextIndex } from './text-index';
+import { layersOf } from './unescape';
+
+/** Counts and status codes inside a sensitive object would otherwise hide every equal number in the run. */
+const SMALLEST_INNER_NUMBER = 1000;
+
+/** The sensitive values that a run has met, and where they occur in a text. */
+export class KnownValues {
+  private readonly marksByValue = new Map<string, Mark>();
+  private readonly index = new TextIndex();
+  /** Indexed at the next search, which for the last values of a run never comes. */
+  private pending: string[] = [];
+  private readonly seen = new WeakSet<Marks>();
+  /** The most bytes, and the most spaces, in any one value: how far a match can reach. */
+  readonly reach = { bytes: 0, spaces: 0 };
+
+  get isEmpty(): boolean {
+    return this.marksByValue.size === 0;
+  }
+
+  addMarked(value: Json, marks: Marks | undefined): void {
+    if (!marks) return;
+    if (marks.kind === 'whole') this.addLeaves(value, marks.mark, false);
+    else if (marks.kind === 'text') this.addSpans(value as string, marks.spans);
+    else if (!this.seen.has(marks)) {
+      this.seen.add(marks);
+      for (const [key, inner] of marks.members) this.addMarked((value as Record<string, Json>)[key] ?? null, inner);
+      for (const [key, spans] of marks.keys ?? []) this.addSpans(key, spans);
+    }
+  }
+
+  /** The mark of a known value that is the whole of `leaf`. */
+  markOfLeaf(leaf: string): Mark | undefined {
+    return leaf.length < SHORTEST_SEARCHED ? this.marksByValue.get(leaf) : undefined;
+  }
+
+  find(text: string): Span[] {
+    if (text.length < SHORTEST_SEARCHED) return [];
+    if (this.pending.length) this.indexPending();
+    const layers = layersOf(text);
+    const inner = layers.reduceRight<Span[]>(
+      (deeper, layer) =>
+        [...this.index.find(layer.text), ...deeper].map(({ start, end, mark }) => ({
+          start: layer.sourceStart(start),
+          end: layer.sourceEnd(end),
+          mark,
+        })),
+      [],
+    );
+    return this.index.find(text).concat(inner);
+  }
+
+  private addSpans(text: string, spans: readonly Span[]): void {
+    for (const { start, end, mark } of spans) this.add(text.slice(start, end), mark);
+  }
+
+  private addLeaves(value: Json, mark: Mark, inner: boolean): void {
+    if (value === null || typeof value === 'boolean') return;
+    if (typeof value === 'object') for (const item of Object.values(value)) this.addLeaves(item, mark, true);
+    else if (!inner || typeof value !== 'number' || Math.abs(value) >= SMALLEST_INNER_NUMBER)
+      this.add(String(value), mark);
+  }
+
+  private add(value: string, mark: Mark): void {
+    if (!value || value === FILTERED) return;
+    const known = this.marksByValue.get(value);
+    const joined = joinMarks(known, mark) ?? mark;
+    if (joined === known) return;
+    this.marksByValue.set(value, joined);
+    if (value.length < SHORTEST_SEARCHED) return;
+    this.pending.push(value);
+    this.reach.bytes = Math.max(this.reach.bytes, Buffer.byteLength(value));
+    if (value.includes(' ')) this.reach.spaces = Math.max(this.reach.spaces, value.split(' ').length - 1);
+  }
+
+  private indexPending(): void {
+    for (const value of this.pending) {
+      const mark = this.marksByValue.get(value);
+      if (!mark) continue;
+      for (const text of new Set([value, ...piecesOf(value)])) {
+        for (const spelling of spellingsOf(text)) this.index.add(spelling, mark);
+      }
+    }
+    this.pending = [];
+  }
+}

@@ -1,0 +1,86 @@
+import { isCardNumber } from '../detectors/cards';
+import { schemeLength } from '../detectors/names';
+import { layersOf } from './unescape';
+
+/** A shorter value is too likely to occur by chance inside other text. */
+export const SHORTEST_SEARCHED = 6;
+/** From this length on, a value in another case is taken to be the value, and a piece of one to be secret alone. */
+const DISTINCTIVE = 12;
+
+export interface Spelling {
+  readonly text: string;
+  readonly anyCase: boolean;
+  /** Whether the base64 character before, and the one after, hold some of the value's bits. */
+  readonly sharesBefore?: boolean;
+  readonly sharesAfter?: boolean;
+}
+
+/** The forms in which a value may come back, apart from escapes, which are undone in the text that is searched. */
+export function spellingsOf(value: string): Spelling[] {
+  const spellings: Spelling[] = [value, ...layersOf(value).map(({ text }) => text)].map((text) => ({
+    text,
+    anyCase: text.length >= DISTINCTIVE,
+  }));
+  spellings.push({ text: Buffer.from(value).toString('hex'), anyCase: true });
+  // A request is often echoed in base64 as it was sent: as JSON or as a form.
+  const sent = /^[\w.~-]*$/.test(value)
+    ? []
+    : [JSON.stringify(value).slice(1, -1), new URLSearchParams({ '': value }).toString().slice(1)];
+  for (const text of new Set([value, ...sent])) spellings.push(...base64Spellings(Buffer.from(text)));
+  return spellings.filter(({ text }) => text.length >= SHORTEST_SEARCHED);
+}
+
+/** At each of the three alignments, the characters that depend on the value alone. */
+function base64Spellings(bytes: Buffer): Spelling[] {
+  return [0, 1, 2].map((skipped) => {
+    const whole = bytes.subarray(skipped, bytes.length - ((bytes.length - skipped) % 3)).toString('base64');
+    const before = Buffer.concat([Buffer.alloc(3 - skipped), bytes.subarray(0, skipped)])
+      .toString('base64')
+      .slice(4 - skipped);
+    const left = (bytes.length - skipped) % 3;
+    const after = bytes
+      .subarray(bytes.length - left)
+      .toString('base64')
+      .slice(0, left);
+    return { text: before + whole + after, anyCase: true, sharesBefore: skipped > 0, sharesAfter: left > 0 };
+  });
+}
+
+/** Parts of a value that are secret by themselves and that a service may quote without the rest. */
+export function piecesOf(value: string): string[] {
+  const trimmed = value.trim();
+  const scheme = schemeLength(trimmed);
+  const pieces = [trimmed, trimmed.slice(scheme)];
+  if (/^basic /i.test(trimmed))
+    pieces.push(
+      Buffer.from(trimmed.slice(scheme), 'base64')
+        .toString()
+        .replace(/^[^:]*:/, ''),
+    );
+  if (trimmed.includes('\n'))
+    pieces.push(
+      ...trimmed
+        .split('\n')
+        .map((line) => line.trim())
+        .filter(isDistinctive),
+    );
+  if (/^[\w.-]+=/.test(trimmed)) pieces.push(...cookieValuesOf(trimmed));
+  if (/^[\d .-]{13,23}$/.test(trimmed) && isCardNumber(trimmed.replace(/\D/g, '')))
+    pieces.push(trimmed.replace(/\D/g, ''));
+  if (/^[a-z][a-z\d+]*:\/\//i.test(trimmed) && URL.canParse(trimmed)) pieces.push(...urlPiecesOf(new URL(trimmed)));
+  return pieces.filter((piece) => piece !== value && piece.length >= SHORTEST_SEARCHED);
+}
+
+function isDistinctive(text: string): boolean {
+  return text.length >= DISTINCTIVE;
+}
+
+function cookieValuesOf(header: string): string[] {
+  const pairs = header.split(/; */).filter((pair) => !/^(?:domain|expires|path)=/i.test(pair));
+  return pairs.map((pair) => pair.slice(pair.indexOf('=') + 1)).filter(isDistinctive);
+}
+
+function urlPiecesOf({ password, hostname, pathname, search, searchParams }: URL): string[] {
+  const parts = [pathname + search, pathname, ...hostname.split('.'), ...pathname.split('/'), ...searchParams.values()];
+  return [password, ...parts.filter(isDistinctive)];
+}

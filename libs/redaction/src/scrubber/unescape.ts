@@ -1,0 +1,97 @@
+import { decodeHTMLStrict } from 'entities/decode';
+
+/** Text with one layer of escapes undone, and the way back to positions in the text that it came from. */
+export interface Unescaped {
+  readonly text: string;
+  sourceStart(position: number): number;
+  sourceEnd(position: number): number;
+}
+
+const ESCAPE = new RegExp(
+  [
+    String.raw`\\(?:u[\da-f]{4}|x[\da-f]{2}|["'\\/bfnrt])`,
+    String.raw`%(?:[cd][\da-f]%[89ab][\da-f]|e[\da-f](?:%[89ab][\da-f]){2}|f[0-4](?:%[89ab][\da-f]){3}|[\da-f]{2})`,
+    String.raw`&(?:#\d{1,7}|#x[\da-f]{1,6}|[a-z][a-z\d]{1,10});`,
+    String.raw`[\r\n]+`,
+  ].join('|'),
+  'gi',
+);
+const HINT = /[\\%&\r\n]/;
+const CONTROLS: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+
+function decode(escape: string): string {
+  const second = escape.charAt(1);
+  switch (escape[0]) {
+    case '\\':
+      return escape.length > 2 ? String.fromCharCode(parseInt(escape.slice(2), 16)) : (CONTROLS[second] ?? second);
+    case '%':
+      if (escape.length === 3) return String.fromCharCode(parseInt(escape.slice(1), 16));
+      return Buffer.from(escape.replaceAll('%', ''), 'hex').toString();
+    case '&':
+      return decodeHTMLStrict(escape);
+    default:
+      return '';
+  }
+}
+
+/**
+ * Undoes JSON, HTML and percent escapes, or gives `undefined` if there are none. Services differ in which characters
+ * they escape and how, so the text is decoded; listing the spellings of a value would miss some. Line breaks are
+ * dropped, which joins wrapped base64 and makes CRLF and LF alike.
+ */
+export function unescapeOnce(source: string): Unescaped | undefined {
+  if (!HINT.test(source)) return undefined;
+  /** For each escape: where it starts in the new text, where it ends there, and the same in the source. */
+  const edits: number[] = [];
+  let text = '';
+  let at = 0;
+  ESCAPE.lastIndex = 0;
+  for (let match = ESCAPE.exec(source); match; match = ESCAPE.exec(source)) {
+    const decoded = decode(match[0]);
+    text += source.slice(at, match.index);
+    at = ESCAPE.lastIndex;
+    edits.push(text.length, text.length + (isLineBreak(decoded) ? 0 : decoded.length), match.index, at);
+    if (!isLineBreak(decoded)) text += decoded;
+  }
+  if (!edits.length) return undefined;
+  return {
+    text: text + source.slice(at),
+    sourceStart: (position) => sourceOf(edits, position)[0],
+    sourceEnd: (position) => sourceOf(edits, position - 1)[1],
+  };
+}
+
+function isLineBreak(text: string): boolean {
+  return text === '\n' || text === '\r';
+}
+
+/** The stretch of the source that the character at `position` came from. */
+function sourceOf(edits: readonly number[], position: number): [start: number, end: number] {
+  let low = 0;
+  let high = edits.length / 4;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((edits[middle * 4] ?? 0) <= position) low = middle + 1;
+    else high = middle;
+  }
+  const [, end = 0, sourceStart = 0, sourceEnd = 0] = low ? edits.slice(low * 4 - 4, low * 4) : [];
+  if (position < end) return [sourceStart, sourceEnd];
+  const start = sourceEnd + position - end;
+  return [start, start + 1];
+}
+
+/** Enough for JSON inside JSON inside a URL. */
+const MAX_LAYERS = 3;
+
+/** Each further decoding of `source`, outermost first. */
+export function layersOf(source: string): Unescaped[] {
+  const layers: Unescaped[] = [];
+  for (
+    let layer = unescapeOnce(source);
+    layer;
+    layer = layers.length < MAX_LAYERS ? unescapeOnce(layer.text) : undefined
+  ) {
+    layers.push(layer);
+  }
+  return layers;
+}
