@@ -41,16 +41,25 @@ export interface StepCall {
   stream(text: Tracked<string>): void;
 }
 
+export interface Destination {
+  readonly hostname: string;
+  readonly port: number;
+  /** The host as records show it. It is marked when it was itself built from a sensitive value. */
+  readonly label: Tracked<string>;
+}
+
 export interface StepSecrecy {
   /**
    * Call before anything is sent, and again at each redirect. Throws a `StepFailure` that names the secret if `sent`
    * derives from one that may not go to the host; otherwise the step's record notes which secrets went there.
    */
-  release(sent: Pick<Tracked, 'marks'>, to: { readonly hostname: string; readonly port: number }): void;
+  release(sent: Pick<Tracked, 'marks'>, to: Destination): void;
   /** Adds the sensitive parts of `value` to what is searched for, such as a credential that the runner derived. */
   learn(value: Tracked): void;
   /** Marks what the detectors find, and every known sensitive value in any encoding. */
   scrub<T extends Tracked['value']>(value: Tracked<T>): Tracked<T>;
+  /** Marks the step's sensitive result paths. Use it before quoting a result in a failure. */
+  markResult(result: Tracked): Tracked;
   stream(): StreamScrubber;
 }
 

@@ -50,7 +50,7 @@ export type RunEnd = (
 ) & {
   /** The conversation and user variables that this run changed, and no others. */
   readonly changedVariables: ReadonlyMap<string, Tracked>;
-  /** The input with all that the run learned to be sensitive marked, for keeping a chat message. */
+  /** The input with its marks, for keeping a chat message. */
   readonly input: Tracked;
 };
 

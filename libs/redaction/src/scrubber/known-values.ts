@@ -23,14 +23,14 @@ export class KnownValues {
     return this.marksByValue.size === 0;
   }
 
-  addMarked(value: Json, marks: Marks | undefined): void {
+  addMarked(value: Json, marks: Marks | undefined, as?: Mark): void {
     if (!marks) return;
-    if (marks.kind === 'whole') this.addLeaves(value, marks.mark, false);
-    else if (marks.kind === 'text') this.addSpans(value as string, marks.spans);
+    if (marks.kind === 'whole') this.addLeaves(value, as ?? marks.mark, false);
+    else if (marks.kind === 'text') this.addSpans(value as string, marks.spans, as);
     else if (!this.seen.has(marks)) {
-      this.seen.add(marks);
-      for (const [key, inner] of marks.members) this.addMarked((value as Record<string, Json>)[key] ?? null, inner);
-      for (const [key, spans] of marks.keys ?? []) this.addSpans(key, spans);
+      if (!as) this.seen.add(marks);
+      for (const [key, inner] of marks.members) this.addMarked((value as Record<string, Json>)[key] ?? null, inner, as);
+      for (const [key, spans] of marks.keys ?? []) this.addSpans(key, spans, as);
     }
   }
 
@@ -55,8 +55,8 @@ export class KnownValues {
     return this.index.find(text).concat(inner);
   }
 
-  private addSpans(text: string, spans: readonly Span[]): void {
-    for (const { start, end, mark } of spans) this.add(text.slice(start, end), mark);
+  private addSpans(text: string, spans: readonly Span[], as: Mark | undefined): void {
+    for (const { start, end, mark } of spans) this.add(text.slice(start, end), as ?? mark);
   }
 
   private addLeaves(value: Json, mark: Mark, inner: boolean): void {

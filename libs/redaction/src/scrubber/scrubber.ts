@@ -30,8 +30,9 @@ export class Scrubber {
 
   constructor(private readonly detectors: Detectors) {}
 
-  learn({ value, marks }: Tracked): void {
-    this.known.addMarked(value, marks);
+  /** Later matches get the value's own marks, or `as` if that is given. */
+  learn({ value, marks }: Tracked, as?: Mark): void {
+    this.known.addMarked(value, marks, as);
   }
 
   /** For what an author wrote: marks by name and shape, and learns. Their literal text is never searched. */

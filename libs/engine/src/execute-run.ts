@@ -1,0 +1,59 @@
+import { entriesOf, isObject, objectOf, plain, recordOf, type Tracked } from '@veilrun/redaction';
+import { Frame } from './graph/frame';
+import { lastResult, walk } from './graph/walk';
+import { JOURNAL_VERSION } from './journal/entries';
+import type { RunHost } from './ports/host';
+import type { RunHalt } from './ports/store';
+import { Run } from './run/run';
+
+/** Begins or resumes a run and takes it to its end or to a pause, which is committed before it is returned. */
+export async function executeRun(host: RunHost): Promise<RunHalt> {
+  host.signal?.throwIfAborted();
+  const run = new Run(host);
+  const abort = (): void => run.abort(host.signal?.reason);
+  host.signal?.addEventListener('abort', abort);
+  try {
+    if (!host.journal.length) begin(run);
+    const frame = new Frame(run);
+    await walk(host.agent.graph, frame);
+    const halt = haltOf(frame);
+    await run.commit(halt);
+    return halt;
+  } finally {
+    host.signal?.removeEventListener('abort', abort);
+  }
+}
+
+function begin({ recorder, sources, host: { seed } }: Run): void {
+  recorder.note({ kind: 'begin', version: JOURNAL_VERSION });
+  recorder.emit(
+    'run.started',
+    recordOf({ input: sources.input, trigger: plain(seed.trigger), version: plain(seed.agentVersion) }),
+  );
+}
+
+function haltOf(frame: Frame): RunHalt {
+  const { activity, recorder, variables, sources, host } = frame.run;
+  if (activity.paused && !frame.failure) return activity.paused;
+  const end = { changedVariables: variables.changedAndKept(), input: sources.input };
+  const fail = (step: string | null, message: Tracked<string>): RunHalt => {
+    recorder.emit('run.failed', recordOf({ error: recordOf({ step: plain(step), message }) }));
+    return { status: 'FAILED', error: { step, message }, ...end };
+  };
+  if (frame.failure) return fail(frame.failure.step, frame.failure.message);
+
+  const output = outputOf(frame);
+  const problems = host.agent.outputSchema?.problems(output) ?? [];
+  if (problems.length) return fail(null, plain(`The output does not match outputSchema: ${problems.join('; ')}`));
+  recorder.emit('run.completed', recordOf({ output }));
+  return { status: 'COMPLETED', output, ...end };
+}
+
+/** An author who wrote output steps has chosen what the caller sees, also when none of them ran. */
+function outputOf(frame: Frame): Tracked {
+  const { graph } = frame.run.host.agent;
+  const outputSteps = graph.steps.filter((step) => step.type === 'output');
+  if (!outputSteps.length) return lastResult(graph, frame);
+  const results = outputSteps.flatMap((step) => frame.resultOf(step.key) ?? []);
+  return objectOf(results.filter(isObject).flatMap(entriesOf));
+}

@@ -1,0 +1,86 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Scrubber } from '@veilrun/redaction';
+import { Recorder } from '../journal/recorder';
+import { SavedState } from '../journal/saved-state';
+import type { RunHost } from '../ports/host';
+import type { RunHalt } from '../ports/store';
+import { RunSources } from '../scope/run-sources';
+import { Activity } from './activity';
+import { Variables } from './variables';
+
+/** How long pure steps may keep the event loop from other runs. */
+const LONGEST_STRETCH_MS = 10;
+/** Bounds the memory that a long pure loop holds, and the size of one commit. */
+const MOST_UNCOMMITTED_EVENTS = 500;
+
+/** The state that all steps of one stretch of a run share. */
+export class Run {
+  readonly saved: SavedState;
+  readonly recorder: Recorder;
+  readonly activity = new Activity();
+  readonly scrubber: Scrubber;
+  readonly sources: RunSources;
+  readonly variables: Variables;
+  /** The calls in flight. */
+  readonly calls = new Set<AbortController>();
+  stepsStarted: number;
+  private abortion: { readonly reason: unknown } | undefined;
+  private halted = false;
+  private stretchStart = performance.now();
+
+  constructor(readonly host: RunHost) {
+    this.saved = new SavedState(host.journal);
+    this.stepsStarted = this.saved.outcomes.size;
+    this.recorder = new Recorder(host.store);
+    this.scrubber = new Scrubber(host.detectors);
+    this.sources = new RunSources(host, this.scrubber);
+    for (const value of this.saved.values) this.scrubber.learn(value);
+    this.variables = new Variables(this);
+  }
+
+  /** Whether no further step may start. */
+  get stopped(): boolean {
+    return this.abortion !== undefined || this.activity.paused !== undefined;
+  }
+
+  abort(reason: unknown): void {
+    this.abortion ??= { reason };
+    for (const call of this.calls) call.abort();
+    this.activity.dropPointlessWaits();
+  }
+
+  throwIfAborted(): void {
+    if (this.abortion) throw this.abortion.reason;
+  }
+
+  async commit(halt?: RunHalt): Promise<void> {
+    this.throwIfAborted();
+    this.halted = halt !== undefined;
+    try {
+      await this.activity.work(this.recorder.commit(halt));
+    } catch (error) {
+      this.abort(error);
+      throw error;
+    }
+  }
+
+  /** Commits an effect's outcome, unless the steps that follow at once bring about a commit anyway. */
+  commitSoon(): void {
+    setImmediate(() => {
+      // A failure aborts the run, which is how it is reported.
+      if (!this.halted && this.recorder.uncommittedEvents) this.commit().catch(() => undefined);
+    });
+  }
+
+  /** Gives something to await when the run has had the process to itself for too long. */
+  breather(): Promise<void> | undefined {
+    if (this.recorder.uncommittedEvents >= MOST_UNCOMMITTED_EVENTS) return this.commit();
+    if (performance.now() - this.stretchStart < LONGEST_STRETCH_MS) return undefined;
+    return this.activity.work(nextTurn()).then(() => this.startStretch());
+  }
+
+  /** The run has just been waiting, so others have had their turn. */
+  startStretch(): void {
+    this.stretchStart = performance.now();
+  }
+}

@@ -1,0 +1,20 @@
+import type { Json, JsonObject } from '@veilrun/core';
+import type { CompiledAgent } from '@veilrun/definition';
+import { markPath, member, objectOf, SENSITIVE, type Path, type Scrubber, type Tracked } from '@veilrun/redaction';
+
+export function markPaths<T extends Json>(value: Tracked<T>, paths: readonly Path[] = []): Tracked<T> {
+  return paths.reduce((marked, path) => markPath(marked, path, SENSITIVE), value);
+}
+
+/** Marks one named value of a source: by the paths into that source, by its name, and by shape. */
+export function markMember(name: string, value: Tracked, paths: readonly Path[], scrubber: Scrubber): Tracked {
+  return member(scrubber.detect(markPaths(objectOf([[name, value]]), paths)), name) ?? value;
+}
+
+/** A variable is filled from the input of the same name, so what is sensitive in one is sensitive in the other. */
+export function markInput({ sensitive, variables }: CompiledAgent, input: Tracked<JsonObject>): Tracked<JsonObject> {
+  const viaVariables = sensitive.variables.flatMap((path): Path[] =>
+    typeof path[0] === 'string' ? [path] : [...variables.keys()].map((name) => [name, ...path.slice(1)]),
+  );
+  return markPaths(input, [...sensitive.input, ...viaVariables]);
+}

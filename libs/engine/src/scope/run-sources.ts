@@ -1,0 +1,69 @@
+import { getOwn, isJsonObject, type JsonObject } from '@veilrun/core';
+import { bagOf, lazyBag, type Bag, type Scope } from '@veilrun/expressions';
+import { member, plain, SENSITIVE, type Scrubber, type Tracked } from '@veilrun/redaction';
+import type { RunHost } from '../ports/host';
+import { userAsJson } from '../seed';
+import { dataBag } from './data-source';
+import { markInput, markPaths } from './marking';
+
+/** What a run can read from its start, marked before anything is recorded. */
+export class RunSources {
+  readonly input: Tracked<JsonObject>;
+  readonly bags: Scope & { readonly account: Bag; readonly userData: Bag; readonly inputSchema: Bag };
+  readonly execution: JsonObject;
+
+  constructor(host: RunHost, scrubber: Scrubber) {
+    const { agent, seed } = host;
+    const { sensitive } = agent;
+    const account = dataBag(host.account, sensitive.account, scrubber);
+    const userData = dataBag(host.userData, sensitive.userData, scrubber);
+    const named = [
+      { source: host.account, bag: account },
+      { source: host.userData, bag: userData },
+    ].flatMap(({ source, bag }) =>
+      agent.dataNames
+        .flatMap((name) => source.keysLike(name.toLowerCase()))
+        .map((key) => ({ key, bag, stored: source.get(key) })),
+    );
+
+    // A caller who types a stored secret knows it already. It is kept out of the record, but as their own value:
+    // hiding it from them, or binding it to hosts, would confirm a guess.
+    for (const { stored } of named) if (stored) scrubber.learn(stored, SENSITIVE);
+    for (const value of host.storedVariables.values()) scrubber.learn(value, SENSITIVE);
+    const user = scrubber.detect(markPaths(plain(seed.user ? userAsJson(seed.user) : {}), sensitive.user));
+    const headers = scrubber.detect(markPaths(plain(seed.headers), sensitive.headers));
+    this.input = scrubber.scrub(markInput(agent, seed.input));
+    for (const { key, bag } of named) bag.get(key);
+
+    this.bags = {
+      account,
+      userData,
+      user: bagOf(user),
+      headers: bagOf(headers),
+      input: bagOf(this.input),
+      inputSchema: schemaBag(agent.inputSchema?.schema, this.input),
+    };
+    this.execution = {
+      executionId: seed.runId,
+      conversationId: seed.conversationId ?? '',
+      agentId: agent.id,
+      agentName: agent.name,
+      agentVersion: seed.agentVersion,
+      startedAt: seed.startedAt.toISOString(),
+      trigger: seed.trigger,
+    };
+  }
+}
+
+/** The input that `inputSchema` declares. */
+function schemaBag(schema: JsonObject | undefined, input: Tracked<JsonObject>): Bag {
+  const declared = schema && getOwn(schema, 'properties');
+  const properties = isJsonObject(declared) ? declared : {};
+  const get = (key: string): Tracked | undefined => {
+    const property = getOwn(properties, key);
+    if (property === undefined) return undefined;
+    const fallback = isJsonObject(property) ? getOwn(property, 'default') : undefined;
+    return member(input, key) ?? (fallback === undefined ? undefined : plain(fallback));
+  };
+  return lazyBag(() => Object.keys(properties).filter(get), get);
+}

@@ -1,0 +1,59 @@
+import type { CompiledStep } from '@veilrun/definition';
+import { bagOf, lazyBag, type Bag, type Scope } from '@veilrun/expressions';
+import { member, plain, type Tracked } from '@veilrun/redaction';
+import type { Frame } from '../graph/frame';
+import { stepIndexOf, type StepIndex } from './step-index';
+
+type Getter = (key: string) => Tracked | undefined;
+
+function indexedBag(index: StepIndex, get: Getter): Bag {
+  return {
+    ...lazyBag(() => index.names.filter(get), get),
+    keysLike: (lowerCaseKey) => index.namesByLowerCase.get(lowerCaseKey)?.filter(get) ?? [],
+  };
+}
+
+/** The first steps of a loop's body have the loop's parents for their own. */
+function parentsOf(
+  frame: Frame,
+  step: CompiledStep,
+  from: readonly string[],
+): { all: CompiledStep['incoming']; last?: string } {
+  const { pass } = frame;
+  return !step.incoming.length && pass
+    ? parentsOf(pass.outer, pass.loopStep, pass.from)
+    : { all: step.incoming, last: from.at(-1) };
+}
+
+export function upstreamResults(frame: Frame, step: CompiledStep): Bag {
+  return indexedBag(stepIndexOf(frame.run.host.agent), (key) => (step.follows(key) ? frame.resultOf(key) : undefined));
+}
+
+/** What a step's expressions can read, given the steps whose edges into it were taken. */
+export function scopeOf(frame: Frame, step: CompiledStep, from: readonly string[]): Scope {
+  const { sources, variables, host } = frame.run;
+  const index = stepIndexOf(host.agent);
+  const steps = upstreamResults(frame, step);
+  const parents = parentsOf(frame, step, from);
+
+  const namedOutput: Getter = (name) => {
+    const provider = index.providers.get(name)?.findLast(({ key }) => steps.get(key));
+    const result = provider && steps.get(provider.key);
+    return result && member(result, name);
+  };
+
+  return {
+    ...sources.bags,
+    variables: variables.bag,
+    declared: variables.declared,
+    steps,
+    inputs: indexedBag(index, (key) =>
+      parents.all.some((edge) => edge.from === key) ? frame.resultOf(key) : undefined,
+    ),
+    action: indexedBag(index, (name) => steps.get(name) ?? namedOutput(name)),
+    previousAction: parents.last === undefined ? undefined : frame.resultOf(parents.last),
+    execution: bagOf(plain({ ...sources.execution, stepId: step.key })),
+    loop: frame.pass?.loop,
+    node: bagOf(plain(step.data)),
+  };
+}

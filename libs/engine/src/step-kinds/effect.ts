@@ -1,0 +1,74 @@
+import { callerView, entriesOf, objectOf, type Tracked } from '@veilrun/redaction';
+import type { EffectType, StepCall } from '../ports/steps';
+import { upstreamResults } from '../scope/step-scope';
+import { StepFailure } from '../step-failure';
+import { asFailure } from '../step/attempts';
+import { release } from '../step/destinations';
+import { markResult } from '../step/results';
+import type { StepWork } from '../step/step-work';
+import { agentsFor } from './agent';
+import { boundedCall } from './bounded-call';
+
+const MOST_LOG_LINES = 1000;
+const OUTCOME_UNKNOWN =
+  'The run was interrupted while this step was in flight, so its outcome is unknown. It is repeated only if it has retry attempts left.';
+
+/** Commits that the step begins, and only then lets it reach outside. */
+export async function runEffect(work: StepWork, type: EffectType): Promise<Tracked> {
+  const { run } = work;
+  const runner = run.host.steps[type];
+  if (work.resumed?.repeatable === false) throw new StepFailure(OUTCOME_UNKNOWN);
+  work.hold({ repeatable: runner.repeatable(work.fields.value) });
+  await run.commit();
+  const result = await boundedCall(work, work.deadline(), async (signal) => {
+    try {
+      return await runner.run(callFor(work, signal));
+    } catch (error) {
+      // A library's message may quote what it was given.
+      throw (
+        asFailure(error) ??
+        new StepFailure(`The step failed unexpectedly (${error instanceof Error ? error.name : 'unknown'}).`)
+      );
+    }
+  });
+  return run.scrubber.scrub(markResult(work, result));
+}
+
+function callFor(work: StepWork, signal: AbortSignal): StepCall {
+  const { run, step, frame } = work;
+  const { host, scrubber, sources } = run;
+  return {
+    fields: work.fields,
+    outputSchema: step.outputSchema?.schema,
+    timeoutSeconds: step.timeoutSeconds,
+    signal,
+    limits: host.limits,
+    agents: agentsFor(work, signal),
+    secrecy: {
+      release: (sent, to) => release(work, sent, to),
+      learn: (value) => scrubber.learn(value),
+      scrub: (value) => scrubber.scrub(value),
+      markResult: (result) => markResult(work, result),
+      stream: () => scrubber.stream(),
+    },
+    context: () => objectOf([...entriesOf(upstreamResults(frame, step).whole()), ['input', sources.input]]),
+    accountData: (key) => sources.bags.account.get(key),
+    async history() {
+      const messages = (await host.history?.()) ?? [];
+      for (const { text } of messages) scrubber.learn(text);
+      return messages;
+    },
+    async becomeUnrepeatable() {
+      // A call that has timed out must neither act nor write to the journal.
+      signal.throwIfAborted();
+      work.hold({ repeatable: false });
+      await run.commit();
+    },
+    print(text) {
+      if (work.logs.length < MOST_LOG_LINES) work.logs.push(scrubber.scrub(text));
+    },
+    stream(text) {
+      if (text.value || text.marks) host.progress?.({ type: 'text', step: step.key, text: String(callerView(text)) });
+    },
+  };
+}

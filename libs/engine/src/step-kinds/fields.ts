@@ -1,0 +1,19 @@
+import { StepFailure } from '../step-failure';
+import type { StepWork } from '../step/step-work';
+
+export function badField(message: string): StepFailure {
+  return new StepFailure(message, { retryable: false });
+}
+
+/** A number, or text that spells one. An absent or empty field gives `undefined`. */
+export function numberField({ fields }: StepWork, name: string, least: number): number | undefined {
+  const value = fields.value[name] ?? '';
+  if (value === '') return undefined;
+  const number = typeof value === 'number' || typeof value === 'string' ? Number(value) : NaN;
+  if (!Number.isFinite(number) || number < least) throw badField(`${name} must be a number, ${least} or more.`);
+  return number;
+}
+
+export function timedOut({ step }: StepWork): StepFailure {
+  return new StepFailure(`The step timed out after ${step.timeoutSeconds} s (timeoutSeconds).`);
+}

@@ -1,0 +1,67 @@
+import { limitExceeded } from '@veilrun/core';
+import { bagOf } from '@veilrun/expressions';
+import { concat, isList, itemsOf, listOf, member, plain, recordOf, type Tracked } from '@veilrun/redaction';
+import { Frame } from '../graph/frame';
+import { lastResult, walk } from '../graph/walk';
+import { Interrupted } from '../run/activity';
+import { StepFailure } from '../step-failure';
+import { markResult } from '../step/results';
+import type { StepWork } from '../step/step-work';
+import { badField, numberField, timedOut } from './fields';
+
+const MOST_PARALLEL_PASSES = 100;
+
+export async function runLoop(work: StepWork): Promise<Tracked> {
+  const { frame, run, step } = work;
+  const items = itemsToVisit(work);
+  const concurrency = Math.min(numberField(work, 'concurrency', 1) ?? 1, MOST_PARALLEL_PASSES, items.length);
+  const until = work.resumed ? work.resumed.until : work.deadline();
+  if (!work.resumed) work.hold({ until });
+
+  const body = step.body ?? { steps: [] };
+  const results: Tracked[] = [];
+  // A second attempt runs the body afresh, and must not find the outcomes of the first.
+  const idPrefix = work.attempt > 1 ? `${work.id}#${work.attempt}` : work.id;
+  const queue = items.entries();
+  let failure: StepFailure | undefined;
+
+  const takePasses = async (): Promise<void> => {
+    for (const [index, item] of queue) {
+      if (until !== undefined && Date.now() > until) failure ??= timedOut(work);
+      if (failure || frame.stopped) return;
+      const pass = new Frame(run, {
+        outer: frame,
+        loopStep: step,
+        from: work.from,
+        index,
+        idPrefix: `${idPrefix}/${index}/`,
+        loop: bagOf(recordOf({ item, index: plain(index) })),
+        abandoned: () => failure !== undefined,
+      });
+      await walk(body, pass);
+      results[index] = lastResult(body, pass);
+      if (pass.failure) {
+        failure ??= new StepFailure(concat(`${pass.failure.step} failed at index ${index}: `, pass.failure.message));
+        run.activity.dropPointlessWaits();
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: Math.floor(concurrency) }, takePasses));
+
+  if (failure) throw failure;
+  if (frame.stopped) throw new Interrupted();
+  const result = markResult(work, recordOf({ results: listOf(results) }));
+  run.scrubber.learn(result);
+  return result;
+}
+
+function itemsToVisit({ fields, run }: StepWork): Tracked[] {
+  const items = member(fields, 'items');
+  // A missing value is empty text, and has been warned about.
+  if (!items || items.value === null || items.value === '') return [];
+  if (!isList(items)) throw badField(`items must be a list, and is of type ${typeof items.value}.`);
+  const { loopItems } = run.host.limits;
+  if (items.value.length > loopItems)
+    throw limitExceeded('loopItems', `items has more than the limit of ${loopItems} loop items.`);
+  return itemsOf(items);
+}

@@ -1,0 +1,27 @@
+import { marked, markOf, recordOf, type Tracked } from '@veilrun/redaction';
+import { markResult } from '../step/results';
+import type { StepWork } from '../step/step-work';
+import { badField, numberField } from './fields';
+import { parseMoment } from './moment';
+
+const LONGEST_WAIT_DAYS = 366;
+
+export async function runWait(work: StepWork): Promise<Tracked> {
+  const until = work.resumed?.until ?? dueTime(work);
+  if (!work.resumed) work.hold({ until });
+  await work.frame.waitUntil(until);
+  const seconds = Math.max(0, until - work.startedAt) / 1000;
+  return markResult(work, recordOf({ waited_seconds: marked(seconds, markOf(work.fields)) }));
+}
+
+function dueTime(work: StepWork): number {
+  const seconds = numberField(work, 'seconds', 0);
+  const until =
+    seconds === undefined
+      ? parseMoment(work.fields.value.until, work.run.host.agent.settings.timeZone)
+      : work.startedAt + Math.round(seconds * 1000);
+  if (until === undefined) throw badField('Give seconds, or until as a time such as 2030-01-31T09:00:00Z.');
+  if (until - work.startedAt > LONGEST_WAIT_DAYS * 86_400_000)
+    throw badField(`A step can wait for at most ${LONGEST_WAIT_DAYS} days.`);
+  return until;
+}

@@ -1,0 +1,38 @@
+import { VeilrunError } from '@veilrun/core';
+import type { Tracked } from '@veilrun/redaction';
+import { StepFailure } from '../step-failure';
+import type { StepWork } from './step-work';
+
+const LONGEST_DELAY_SECONDS = 3600;
+
+/** A refusal, such as a bad template or a limit, fails the step for good. Any other error is not the step's own. */
+export function asFailure(error: unknown): StepFailure | undefined {
+  if (error instanceof StepFailure) return error;
+  return error instanceof VeilrunError ? new StepFailure(error.message, { retryable: false }) : undefined;
+}
+
+/** Tries as often as the step's `retry` allows. The count is in the journal, so a crash does not reset it. */
+export async function withRetries(work: StepWork, attempt: () => Promise<Tracked>): Promise<Tracked> {
+  const { retry } = work.step;
+  for (;;) {
+    if (work.resumed?.retryAt !== undefined) {
+      await work.frame.waitUntil(work.resumed.retryAt);
+      work.attempt++;
+      work.resumed = undefined;
+    }
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof StepFailure) || error.options.retryable === false) throw error;
+      if (!retry || work.attempt >= retry.attempts) throw error;
+      const backOff = retry.delaySeconds * 2 ** (work.attempt - 1);
+      const seconds = Math.min(
+        Math.max(backOff, error.options.retryAfterSeconds ?? 0),
+        Math.max(LONGEST_DELAY_SECONDS, retry.delaySeconds),
+      );
+      work.resumed = { retryAt: Date.now() + seconds * 1000 };
+      work.hold(work.resumed);
+      await work.run.commit();
+    }
+  }
+}

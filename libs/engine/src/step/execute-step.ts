@@ -1,0 +1,66 @@
+import { limitExceeded } from '@veilrun/core';
+import type { CompiledStep } from '@veilrun/definition';
+import { bagOf, type RenderContext } from '@veilrun/expressions';
+import { isObject, plain, type Tracked } from '@veilrun/redaction';
+import { takenEdges } from '../graph/edges';
+import type { Frame } from '../graph/frame';
+import type { OutcomeEntry } from '../journal/entries';
+import { markPaths } from '../scope/marking';
+import { STEP_KINDS } from '../step-kinds/step-kinds';
+import { asFailure, withRetries } from './attempts';
+import { recordOutcome } from './record';
+import { completeResult, failedResult, markResult } from './results';
+import { StepWork } from './step-work';
+
+/**
+ * Runs or skips one step and records it. An immediate step gets from reading to recording with no await, so that
+ * parallel steps lose no update to a variable, and no commit holds a write without the outcome of its step.
+ */
+export async function executeStep(frame: Frame, step: CompiledStep): Promise<OutcomeEntry> {
+  const work = new StepWork(frame, step);
+  const { run } = frame;
+  const kind = STEP_KINDS[step.type];
+  try {
+    if (!work.rendered) {
+      work.from = takenEdges(frame, step, (parent) => work.renderContext([parent]));
+      if (step.incoming.length && !work.from.length) return recordOutcome(work, 'SKIPPED', plain(null));
+      countStep(work);
+      render(work);
+    }
+    let result: Tracked;
+    if ('immediate' in kind) result = completeResult(work, kind.immediate(work));
+    else {
+      run.host.progress?.({ type: 'step', step: step.key, status: 'RUNNING' });
+      result = await withRetries(work, async () => completeResult(work, await kind.lasting(work)));
+      run.commitSoon();
+    }
+    return recordOutcome(work, 'COMPLETED', result, { output: result });
+  } catch (error) {
+    run.throwIfAborted();
+    const failure = asFailure(error);
+    if (!failure) throw error;
+    const { result } = failure.options;
+    const output = result && run.scrubber.scrub(markResult(work, result));
+    const message = run.scrubber.scrub(failure.reason);
+    run.commitSoon();
+    return recordOutcome(work, 'FAILED', failedResult(message, output), { output, error: message });
+  }
+}
+
+function countStep({ run }: StepWork): void {
+  const { runSteps } = run.host.limits;
+  if (++run.stepsStarted > runSteps)
+    throw limitExceeded('runSteps', `The run passed the limit of ${runSteps} executed steps.`);
+}
+
+function render(work: StepWork): void {
+  const { step, run } = work;
+  const paths = run.host.agent.sensitive.fields.get(step.key);
+  let context: RenderContext = work.renderContext();
+  const slots = step.promptVariables?.render(context);
+  if (slots && isObject(slots))
+    context = { ...context, scope: { ...context.scope, promptVariables: bagOf(run.scrubber.detect(slots)) } };
+  const fields = step.fields.render(context);
+  work.fields = run.scrubber.detect(markPaths(isObject(fields) ? fields : plain({}), paths));
+  work.rendered = true;
+}

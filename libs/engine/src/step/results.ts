@@ -1,0 +1,65 @@
+import type { CompiledStep } from '@veilrun/definition';
+import {
+  asText,
+  entriesOf,
+  isList,
+  isObject,
+  member,
+  objectOf,
+  plain,
+  recordOf,
+  type Path,
+  type Tracked,
+  type TrackedEntry,
+} from '@veilrun/redaction';
+import { markPaths } from '../scope/marking';
+import { StepFailure } from '../step-failure';
+import type { StepWork } from './step-work';
+
+/** Adds the marks that the definition calls for. An `outputs` name such as `token` marks what it was taken from. */
+export function markResult({ run, step }: StepWork, result: Tracked): Tracked {
+  const { agent, detectors } = run.host;
+  const named = [...step.outputs].filter(([name]) => detectors.isSensitiveName(name)).map(([, path]) => path);
+  return markPaths(result, [...(agent.sensitive.results.get(step.key) ?? []), ...named]);
+}
+
+/** Checks a marked result against the step's `outputSchema`, and adds its `outputs`. */
+export function completeResult(work: StepWork, result: Tracked): Tracked {
+  checkSchema(work.step, result);
+  if (!work.step.outputs.size) return result;
+  const outputs = [...work.step.outputs].flatMap(([name, path]): TrackedEntry[] => {
+    const value = path.reduce<Tracked | undefined>((found, segment) => found && memberAt(found, segment), result);
+    if (!value) work.warn(plain(`outputs.${name}: the result has no ${path.join('.')}.`));
+    return value ? [[plain(name), value]] : [];
+  });
+  return objectOf([...entriesOrValue(result), ...outputs]);
+}
+
+function checkSchema({ outputSchema, type }: CompiledStep, result: Tracked): void {
+  const problems = outputSchema?.problems((type === 'ai' && member(result, 'value')) || result) ?? [];
+  if (problems.length)
+    throw new StepFailure(`The result does not match outputSchema: ${problems.join('; ')}`, { result });
+}
+
+function memberAt(value: Tracked, segment: Path[number]): Tracked | undefined {
+  if (isList(value)) return member(value, Number(segment) < 0 ? value.value.length + Number(segment) : Number(segment));
+  if (!isObject(value)) return segment === 'value' ? value : undefined;
+  const wanted = String(segment);
+  return (
+    member(value, wanted) ?? entriesOf(value).find(([key]) => key.value.toLowerCase() === wanted.toLowerCase())?.[1]
+  );
+}
+
+function entriesOrValue(result: Tracked): TrackedEntry[] {
+  return isObject(result) ? entriesOf(result) : [[plain('value'), result]];
+}
+
+/** What steps after a failed one read: what did come back, and `error.message`. */
+export function failedResult(message: Tracked<string>, partial: Tracked | undefined): Tracked {
+  return objectOf([...(partial ? entriesOrValue(partial) : []), ['error', recordOf({ message })]]);
+}
+
+export function errorMessageOf(failed: Tracked): Tracked<string> {
+  const error = member(failed, 'error');
+  return asText((error && member(error, 'message')) ?? plain(''));
+}
