@@ -1,0 +1,118 @@
+import { randomUUID } from 'node:crypto';
+import type { AuditWriter } from '@veilrun/audit';
+import { assertHolds, badInput, isUuid, notFound, type Caller, type Json, type Permission } from '@veilrun/core';
+import { bumpRevision, type Database, type Tx } from '@veilrun/database';
+import { FILTERED } from '@veilrun/redaction';
+import type { AccountKeys } from '../keys/account-keys';
+import type { Keyring } from '../keys/keyring';
+import { changeEvent } from './change-event';
+import { DataViews, type AccountView, type AtRevision, type DataView } from './data-views';
+import { assertKey, isKey, normalizeHosts, type DataEntryInput } from './entry-input';
+import { entryBinding, type StoredEntry } from './stored-entry';
+
+export interface DataEntry {
+  readonly key: string;
+  /** `<FILTERED>` for a secret. */
+  readonly value: Json;
+  readonly secret: boolean;
+  readonly allowedHosts: string[];
+  readonly updatedAt: Date;
+}
+
+type Row = StoredEntry & { readonly updatedAt: Date };
+
+/** Account data, or with a `userId` that user's data. Every value is sealed, and a secret is never given back. */
+export class DataStore {
+  private readonly views: DataViews;
+
+  constructor(
+    private readonly database: Database,
+    private readonly keyring: Keyring,
+    private readonly audit: AuditWriter,
+  ) {
+    this.views = new DataViews(database, keyring);
+  }
+
+  async list(caller: Caller, userId?: string): Promise<DataEntry[]> {
+    assertMay(caller, 'data:read', userId);
+    const keys = await this.keyring.forAccount(caller);
+    const rows = await this.database.inAccount(caller.accountId, (tx) =>
+      tx.dataEntry.findMany({ where: { userId: userId ?? null }, orderBy: { key: 'asc' } }),
+    );
+    return rows.map((row) => toEntry(row, keys));
+  }
+
+  async set(caller: Caller, input: DataEntryInput, userId?: string): Promise<DataEntry> {
+    assertMay(caller, 'data:write', userId);
+    assertKey(input.key);
+    return this.change(caller, input.key, userId, async (tx, keys, old) => {
+      const secret = input.secret ?? old?.secret ?? false;
+      if (secret) assertHolds(caller, 'secrets:write');
+      if (old?.secret && input.value === FILTERED) {
+        throw badInput(`value is the marker ${FILTERED}, which would replace the secret. Send the real value.`);
+      }
+      const allowedHosts = normalizeHosts(input.allowedHosts ?? (secret ? old?.allowedHosts : undefined) ?? []);
+      if (allowedHosts.length && !secret) throw badInput('allowedHosts binds secrets only. Set secret to true.');
+      const id = old?.id ?? randomUUID();
+      const sealedValue = new Uint8Array(keys.seal(input.value, entryBinding({ id, secret })));
+      const fields = { secret, allowedHosts, sealedValue, updatedAt: new Date() };
+      const create = { id, accountId: caller.accountId, userId, key: input.key, ...fields };
+      return toEntry(await tx.dataEntry.upsert({ where: { id }, create, update: fields }), keys);
+    });
+  }
+
+  async delete(caller: Caller, key: string, userId?: string): Promise<void> {
+    assertMay(caller, 'data:write', userId);
+    if (!isKey(key)) throw notFound('The entry');
+    await this.change(caller, key, userId, async (tx, _keys, old) => {
+      if (!old) throw notFound('The entry');
+      await tx.dataEntry.delete({ where: { id: old.id } });
+      return undefined;
+    });
+  }
+
+  /** Deletes all of a user's data, as part of a change that the caller audits. */
+  async eraseUser(tx: Tx, accountId: string, userId: string): Promise<void> {
+    await bumpRevision(tx, accountId);
+    await tx.dataEntry.deleteMany({ where: { userId } });
+  }
+
+  /** Cached by revision, so a run makes no query for it. */
+  accountView(at: AtRevision): Promise<AccountView> {
+    return this.views.ofAccount(at);
+  }
+
+  userView(at: AtRevision, userId: string): Promise<DataView> {
+    return this.views.ofUser(at, userId);
+  }
+
+  private async change<After extends DataEntry | undefined>(
+    caller: Caller,
+    key: string,
+    userId: string | undefined,
+    apply: (tx: Tx, keys: AccountKeys, old: Row | null) => Promise<After>,
+  ): Promise<After> {
+    const keys = await this.keyring.forAccount(caller);
+    const detectors = await this.views.detectorsOf(caller.accountId);
+    return this.database.inAccount(caller.accountId, async (tx) => {
+      await bumpRevision(tx, caller.accountId);
+      const old = await tx.dataEntry.findFirst({ where: { userId: userId ?? null, key } });
+      if (old?.secret) assertHolds(caller, 'secrets:write');
+      const after = await apply(tx, keys, old);
+      const before = old ? toEntry(old, keys) : undefined;
+      await this.audit.append(tx, caller, changeEvent({ key, userId, before, after }, detectors));
+      return after;
+    });
+  }
+}
+
+function assertMay(caller: Caller, onAccountData: Permission, userId: string | undefined): void {
+  assertHolds(caller, userId === undefined ? onAccountData : 'people:write');
+  if (userId !== undefined && !isUuid(userId)) throw notFound('The user');
+}
+
+function toEntry(row: Row, keys: AccountKeys): DataEntry {
+  const { key, secret, allowedHosts, updatedAt } = row;
+  const value = secret ? FILTERED : keys.open(row.sealedValue, entryBinding(row));
+  return { key, value, secret, allowedHosts: [...allowedHosts], updatedAt };
+}

@@ -1,0 +1,68 @@
+import { createHmac } from 'node:crypto';
+import { parseJson, stringifyJson, type Json } from '@veilrun/core';
+import { keyVersionOf, openBytes, sealBytes } from './sealed-format';
+
+export interface AccountKeys {
+  /** `binding` names the value's place, such as `table:row id`. The value opens only there. */
+  seal(value: Json, binding: string): Buffer;
+  open(sealed: Uint8Array, binding: string): Json;
+  /** A keyed digest, which stays the same when keys are rotated. */
+  digest(text: string): Buffer;
+}
+
+export class UnknownKeyVersion extends Error {}
+
+export function accountKeyBinding(accountId: string, version: number): string {
+  return `account_keys:${accountId.toLowerCase()}:${version}`;
+}
+
+/** Every version of one account's key. It is updated in place, so a run that holds it follows a rotation. */
+export class KeyVersions implements AccountKeys {
+  readonly #keys = new Map<number, Buffer>();
+  #sealingVersion = 1;
+  #digestKey: Buffer | undefined;
+
+  has(version: number): boolean {
+    return this.#keys.has(version);
+  }
+
+  add(version: number, key: Buffer): void {
+    this.#keys.set(version, key);
+  }
+
+  sealWith(version: number): void {
+    this.#sealingVersion = Math.max(this.#sealingVersion, version);
+  }
+
+  seal(value: Json, binding: string): Buffer {
+    return this.#seal(Buffer.from(stringifyJson(value)), binding);
+  }
+
+  open(sealed: Uint8Array, binding: string): Json {
+    return parseJson(this.#open(sealed, binding).toString(), Infinity);
+  }
+
+  reseal(sealed: Uint8Array, binding: string): Buffer {
+    return this.#seal(this.#open(sealed, binding), binding);
+  }
+
+  digest(text: string): Buffer {
+    this.#digestKey ??= createHmac('sha256', this.#key(1)).update('veilrun digest key').digest();
+    // UTF-8 would give every lone surrogate the same bytes.
+    return createHmac('sha256', this.#digestKey).update(text, 'utf16le').digest();
+  }
+
+  #seal(plain: Buffer, binding: string): Buffer {
+    return sealBytes(this.#key(this.#sealingVersion), this.#sealingVersion, plain, binding);
+  }
+
+  #open(sealed: Uint8Array, binding: string): Buffer {
+    return openBytes(this.#key(keyVersionOf(sealed)), sealed, binding);
+  }
+
+  #key(version: number): Buffer {
+    const key = this.#keys.get(version);
+    if (!key) throw new UnknownKeyVersion();
+    return key;
+  }
+}

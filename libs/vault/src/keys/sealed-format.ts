@@ -1,0 +1,53 @@
+import { createCipheriv, createDecipheriv, createHmac, randomFillSync } from 'node:crypto';
+
+// Format 1: format (1 byte), key version (4, big-endian), salt (16), nonce (12), AES-256-GCM ciphertext, tag (16).
+const FORMAT = 1;
+const SALT_AT = 5;
+const NONCE_AT = 21;
+const HEADER_BYTES = 33;
+const TAG_BYTES = 16;
+
+export const KEY_BYTES = 32;
+
+/** The bytes that every value sealed under this key version starts with. */
+export function sealedPrefix(keyVersion: number): Buffer {
+  const prefix = Buffer.alloc(SALT_AT, FORMAT);
+  prefix.writeUInt32BE(keyVersion, 1);
+  return prefix;
+}
+
+export function keyVersionOf(sealed: Uint8Array): number {
+  if (sealed.length < HEADER_BYTES + TAG_BYTES || sealed[0] !== FORMAT) throw new UnknownSealedFormat();
+  return new DataView(sealed.buffer, sealed.byteOffset).getUint32(1);
+}
+
+export class UnknownSealedFormat extends Error {}
+export class SealBroken extends Error {}
+
+/** `binding` is authenticated with the value, so a value that is moved elsewhere does not open. */
+export function sealBytes(key: Buffer, keyVersion: number, plain: Uint8Array, binding: string): Buffer {
+  const header = randomFillSync(Buffer.allocUnsafe(HEADER_BYTES), SALT_AT);
+  header.set(sealedPrefix(keyVersion));
+  const cipher = createCipheriv('aes-256-gcm', valueKey(key, header), header.subarray(NONCE_AT));
+  cipher.setAAD(Buffer.from(binding));
+  return Buffer.concat([header, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
+}
+
+export function openBytes(key: Buffer, sealed: Uint8Array, binding: string): Buffer {
+  keyVersionOf(sealed);
+  const nonce = sealed.subarray(NONCE_AT, HEADER_BYTES);
+  const decipher = createDecipheriv('aes-256-gcm', valueKey(key, sealed), nonce, { authTagLength: TAG_BYTES });
+  decipher.setAAD(Buffer.from(binding)).setAuthTag(sealed.subarray(-TAG_BYTES));
+  const plain = decipher.update(sealed.subarray(HEADER_BYTES, -TAG_BYTES));
+  try {
+    decipher.final();
+  } catch {
+    throw new SealBroken();
+  }
+  return plain;
+}
+
+/** GCM with random nonces allows 2^32 values under one key, which a busy account reaches in weeks. */
+function valueKey(key: Buffer, header: Uint8Array): Buffer {
+  return createHmac('sha256', key).update(header.subarray(0, NONCE_AT)).digest();
+}
