@@ -1,0 +1,12 @@
+export { Conversations, type Conversation, type Turn } from './chat/conversations';
+export { RunDetails } from './history/run-details';
+export { RunHistory, type RunFilter, type RunRecord } from './history/run-history';
+export { RunStats, type StatsBucket, type StatsRequest } from './history/run-stats';
+export { warningsOf, type RunEnds, type StepRecord, type StepStatus } from './history/step-record';
+export { ProgressWatch, type Progress } from './progress/watch';
+export { hasEnded, type RunError, type RunResult, type RunSettings, type RunStatus } from './run';
+export * from './run-system';
+export { Runs, type ChatTurn } from './starting/runs';
+export { RunErasure } from './storage/erasure';
+export { WebhookTokens, type NewWebhook, type Webhook } from './triggers/webhook-tokens';
+export { Webhooks } from './triggers/webhooks';

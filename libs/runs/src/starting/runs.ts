@@ -1,0 +1,109 @@
+import { assertHolds, notFound, type Caller, type Json, type JsonObject } from '@veilrun/core';
+import { plain } from '@veilrun/redaction';
+import type { Keyring } from '@veilrun/vault';
+import { v7 } from 'uuid';
+import type { Conversations } from '../chat/conversations';
+import { messageIn } from '../chat/message';
+import type { Endings } from '../execution/endings';
+import type { RunHistory, RunRecord } from '../history/run-history';
+import { callerText, toResult, type RunResult } from '../run';
+import type { Outcomes } from '../storage/outcomes';
+import { fieldsIn, inputOf, type HttpCall } from './http-input';
+import { withIdempotency } from './idempotency';
+import type { Launcher } from './launcher';
+import type { Planner, RunRequest } from './planner';
+
+interface Parts {
+  readonly keyring: Keyring;
+  readonly planner: Planner;
+  readonly launcher: Launcher;
+  readonly outcomes: Outcomes;
+  readonly conversations: Conversations;
+  readonly history: RunHistory;
+  readonly endings: Endings;
+}
+
+interface Options {
+  readonly wait: boolean;
+  readonly headers?: JsonObject | undefined;
+}
+
+interface AgentCall extends Options {
+  readonly agent: string;
+  readonly idempotencyKey?: string | null | undefined;
+}
+
+interface Variables {
+  readonly variables?: Json | undefined;
+}
+
+export interface Message extends Options, Variables {
+  readonly agent: string;
+  readonly conversationId?: string | null | undefined;
+  readonly text: string;
+}
+
+export interface Trial extends Options, Variables {
+  readonly source: string;
+  readonly message?: string | null | undefined;
+}
+
+export interface ChatTurn {
+  readonly conversationId: string;
+  readonly reply: string | null;
+  readonly run: RunResult;
+}
+
+/** What a caller can do with runs: start one, read its result, cancel it. */
+export class Runs {
+  constructor(private readonly parts: Parts) {}
+
+  async run(caller: Caller, call: AgentCall & Variables): Promise<RunResult> {
+    return this.#call(caller, call, { input: plain(fieldsIn(call.variables, 'variables')) });
+  }
+
+  async runFromHttp(caller: Caller, call: AgentCall & HttpCall): Promise<RunResult> {
+    return this.#call(caller, call, inputOf(call));
+  }
+
+  async sendMessage(caller: Caller, message: Message): Promise<ChatTurn> {
+    const { planner, launcher, conversations } = this.parts;
+    const { agent, text, headers, conversationId: given } = message;
+    const conversationId = typeof given === 'string' ? await conversations.idToContinue(caller, given, agent) : v7();
+    const input = plain(fieldsIn(message.variables, 'variables'));
+    const request = { trigger: 'chat', input, added: { message: text }, headers, conversationId } as const;
+    const outcome = await launcher.launch(await planner.plan(caller, agent, request), message);
+    const reply = messageIn(outcome.output);
+    return { conversationId, reply: reply ? callerText(reply) : null, run: toResult(outcome) };
+  }
+
+  async tryDraft(caller: Caller, trial: Trial): Promise<RunResult> {
+    const { planner, launcher } = this.parts;
+    const { source, message, headers } = trial;
+    const input = plain(fieldsIn(trial.variables, 'variables'));
+    const added = typeof message === 'string' ? { message } : undefined;
+    const plan = await planner.planDraft(caller, source, { trigger: 'draft', input, added, headers });
+    return toResult(await launcher.launch(plan, trial));
+  }
+
+  /** Null unless the caller started the run and its result is still kept. */
+  async result(caller: Caller, id: string): Promise<RunResult | null> {
+    const state = await this.parts.outcomes.readOwn(caller, id);
+    return state && !state.expired ? toResult(state) : null;
+  }
+
+  async cancel(caller: Caller, id: string): Promise<RunRecord> {
+    const { history, endings } = this.parts;
+    const run = await history.find(caller, id);
+    if (!run) throw notFound('The run');
+    if (run.startedBy !== caller.actor.id) assertHolds(caller, 'runs:cancel');
+    await endings.cancel(caller, { ...run, accountId: caller.accountId, runId: run.id });
+    return (await history.find(caller, id)) ?? run;
+  }
+
+  async #call(caller: Caller, call: AgentCall, input: Omit<RunRequest, 'trigger'>): Promise<RunResult> {
+    const { planner, launcher, keyring } = this.parts;
+    const plan = await planner.plan(caller, call.agent, { ...input, trigger: 'api', headers: call.headers });
+    return toResult(await launcher.launch(await withIdempotency(keyring, plan, call.idempotencyKey), call));
+  }
+}

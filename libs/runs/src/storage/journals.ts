@@ -1,0 +1,35 @@
+import { compileOrRefuse, type Agents } from '@veilrun/agents';
+import type { Caller, Json, Limits } from '@veilrun/core';
+import type { Database } from '@veilrun/database';
+import type { Keyring } from '@veilrun/vault';
+import type { RunPlan } from '../run';
+import type { Claim } from './ledger';
+import { openJournal } from './sealed-forms';
+
+/** Rebuilds a claimed run from what was committed. */
+export class Journals {
+  constructor(
+    private readonly database: Database,
+    private readonly keyring: Keyring,
+    private readonly agents: Agents,
+    private readonly limits: Limits,
+  ) {}
+
+  async load(claim: Claim): Promise<{ plan: RunPlan; entries: Json[] }> {
+    const { accountId, accountRevision, runId, agentId, checkpoints, awaited } = claim;
+    const rows = await this.database.queryInAccount<{ page: Buffer }>(accountId, {
+      text: 'SELECT sealed_page AS page FROM run_journal WHERE account_id = $1 AND run_id = $2 ORDER BY number',
+      values: [accountId, runId],
+    });
+    // Going on from a shorter journal would repeat steps that have finished.
+    if (rows.length !== checkpoints + 1) throw new Error('The journal is not as long as the run says.');
+    const pages = rows.map(({ page }) => page);
+    const { seed, draft, entries, ...identity } = openJournal(await this.keyring.forAccount(claim), runId, pages);
+    const caller: Caller = { ...identity, accountId, accountRevision, user: seed.user ?? undefined };
+    const agent =
+      draft === undefined
+        ? await this.agents.version(caller, agentId, seed.agentVersion)
+        : compileOrRefuse(draft, { id: agentId, limits: this.limits });
+    return { plan: { caller, agent, seed, draft, awaited }, entries };
+  }
+}
