@@ -1,4 +1,4 @@
-import { createHmac, createPrivateKey, createPublicKey, hkdfSync, sign, type KeyObject } from 'node:crypto';
+import { createHmac, createPrivateKey, createPublicKey, hkdfSync, sign, timingSafeEqual, type KeyObject } from 'node:crypto';
 import { signedBytes, type SignedStatement, type Statement } from './format/checkpoint';
 import { FORMAT_VERSION } from './format/event';
 
@@ -27,11 +27,19 @@ export class AuditKeys {
     return this.#mac(`append ${accountId} ${eventIds} ${digests}`);
   }
 
+  isAppendMac(mac: string, accountId: string, eventIds: string, digests: string): boolean {
+    return isSame(mac, this.appendMac(accountId, eventIds, digests));
+  }
+
   /** Covers a checkpoint's signature and what it lists beside the chain: the ids, and the order of writing. */
   checkpointMac(checkpoint: SignedStatement, eventIds: string, eventSeqs: string): string {
     return this.#mac(
       `checkpoint ${signedBytes(checkpoint).toString()} ${checkpoint.signature} ${eventIds} ${eventSeqs}`,
     );
+  }
+
+  isCheckpointMac(mac: string, checkpoint: SignedStatement, eventIds: string, eventSeqs: string): boolean {
+    return isSame(mac, this.checkpointMac(checkpoint, eventIds, eventSeqs));
   }
 
   sign(statement: Statement): SignedStatement {
@@ -41,4 +49,8 @@ export class AuditKeys {
   #mac(text: string): string {
     return createHmac('sha256', this.#macKey).update(text).digest('hex');
   }
+}
+
+function isSame(given: string, expected: string): boolean {
+  return given.length === expected.length && timingSafeEqual(Buffer.from(given), Buffer.from(expected));
 }

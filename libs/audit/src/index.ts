@@ -1,5 +1,11 @@
 export * from './append/audit-writer';
+export * from './audit-upkeep';
+export * from './chain/audit-chain';
+export * from './drop/payload-drops';
+export * from './export/audit-export';
 export type { SecretUse } from './format/event';
+export type { Verification } from './format/tampering';
 export type { AuditEvent } from './search/audit-event';
 export * from './search/audit-log';
 export type { AuditFilter } from './search/filter';
+export * from './search/secret-uses';

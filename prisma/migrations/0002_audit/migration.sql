@@ -69,6 +69,21 @@ CREATE TABLE audit_checkpoints (
 );
 ALTER TABLE audit_checkpoints ALTER digests SET STORAGE EXTERNAL, ALTER event_ids SET STORAGE EXTERNAL;
 
+-- For text search: runs of consecutive events, each with a Bloom filter of its text. They are built in the background,
+-- cost an append nothing, and may be deleted at any time. A segment with no filter is read by every search.
+CREATE TABLE audit_text_segments (
+  account_id uuid NOT NULL,
+  first_id uuid NOT NULL,
+  last_id uuid NOT NULL,
+  -- The newest checkpoint when the segment was made.
+  checkpoint bigint NOT NULL,
+  filter bytea,
+  PRIMARY KEY (account_id, last_id)
+);
+ALTER TABLE audit_text_segments ALTER filter SET STORAGE PLAIN;
+CREATE INDEX audit_text_segments_unfilled ON audit_text_segments (account_id, last_id) WHERE filter IS NULL;
+
+SELECT bind_to_account('audit_text_segments');
 SELECT bind_to_account('audit_events');
 SELECT bind_to_account('audit_secret_uses');
 SELECT bind_to_account('audit_pending');

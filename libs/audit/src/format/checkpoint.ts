@@ -1,4 +1,4 @@
-import { createPublicKey, verify, type KeyObject } from 'node:crypto';
+import { createHash, createPublicKey, verify, type Hash, type KeyObject } from 'node:crypto';
 import { DIGEST_BYTES, FORMAT_VERSION } from './event';
 
 /** The state of an account's chain after some number of events. */
@@ -10,6 +10,11 @@ export interface ChainHead {
 }
 
 export const EMPTY_CHAIN: ChainHead = { number: 0, events: 0, hash: '00'.repeat(DIGEST_BYTES) };
+
+/** A checkpoint's hash: this, updated with the digest of each event that the checkpoint adds. */
+export function startLink(previous: ChainHead): Hash {
+  return createHash('sha256').update(previous.hash);
+}
 
 export interface Statement extends ChainHead {
   /** `end` closes an export, so that a file that lost its last lines does not verify. */

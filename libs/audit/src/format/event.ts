@@ -36,6 +36,13 @@ export interface StoredEvent extends EventFields {
   readonly payload: string | null;
 }
 
+export interface ChainedEvent extends StoredEvent {
+  /** From 1. Null for a row that the chain does not account for. */
+  readonly position: number | null;
+  /** As the chain has it, which is what the fields gave when the event was written. */
+  readonly digest: string;
+}
+
 /** The salt goes when the payload does, so that a dropped payload cannot be found again by guessing. */
 export function payloadDigest(salt: string, payload: string): string {
   return hash('sha256', salt + payload);

@@ -9,8 +9,11 @@ import {
   type PageRequest,
 } from '@veilrun/core';
 import type { Database } from '@veilrun/database';
+import { SEARCHED_TEXT } from '../text/segments';
+import { rangesThatMayHold, spellingsOf } from '../text/text-ranges';
 import { EVENT_COLUMNS, toAuditEvent, type AuditEvent, type EventRow } from './audit-event';
 import { Conditions } from './conditions';
+import { distinctValues } from './distinct-values';
 import { conditionsOf, type AuditFilter } from './filter';
 
 /** Reads the log. */
@@ -28,7 +31,22 @@ export class AuditLog {
     if (filter.runId && !isUuid(filter.runId)) return toEventPage([], page);
     const where = conditionsOf(accountId, filter);
     if (after) where.add(filter.runId ? `seq < ${seqOf(where, after)}` : `id < ${where.parameter(after)}`);
-    return toEventPage(await this.#select(accountId, where, filter.runId ? 'seq DESC' : 'id DESC', limit), page);
+    const order = filter.runId ? 'seq DESC' : 'id DESC';
+    if (!filter.text) return toEventPage(await this.#select(accountId, where, order, limit), page);
+
+    const spellings = await spellingsOf(this.database, filter.text);
+    where.add(`(${spellings.map((one) => `strpos(${SEARCHED_TEXT}, ${where.parameter(one)}) > 0`).join(' OR ')})`);
+    if (filter.runId) return toEventPage(await this.#select(accountId, where, order, limit), page);
+    where.add('id BETWEEN first_id AND last_id AND id IS DISTINCT FROM edge');
+    // A lateral join keeps the order of the ranges, and stops reading them when the page is full.
+    const text = `SELECT events.* FROM (${rangesThatMayHold(spellings)}) ranges,
+      LATERAL (${selectEvents(where, order, limit)}) events LIMIT ${limit}`;
+    return toEventPage(await this.#read(accountId, text, where), page);
+  }
+
+  /** Every action that occurs in the account's log. */
+  actions({ accountId }: Pick<Caller, 'accountId'>): Promise<string[]> {
+    return distinctValues(this.database, accountId, 'audit_events', 'action');
   }
 
   /** Each run's events in the order written. A run with none has no entry. */
@@ -73,11 +91,17 @@ export class AuditLog {
     return Number(row?.events);
   }
 
-  async #select(accountId: string, where: Conditions, order: string, limit?: number): Promise<AuditEvent[]> {
-    const text = `SELECT ${EVENT_COLUMNS} FROM audit_events WHERE ${where.sql} ORDER BY ${order} LIMIT ${limit ?? 'ALL'}`;
-    const rows = await this.database.queryInAccount<EventRow>(accountId, { text, values: where.values });
-    return rows.map(toAuditEvent);
+  #select(accountId: string, where: Conditions, order: string, limit?: number): Promise<AuditEvent[]> {
+    return this.#read(accountId, selectEvents(where, order, limit), where);
   }
+
+  async #read(accountId: string, text: string, { values }: Conditions): Promise<AuditEvent[]> {
+    return (await this.database.queryInAccount<EventRow>(accountId, { text, values })).map(toAuditEvent);
+  }
+}
+
+function selectEvents(where: Conditions, order: string, limit?: number): string {
+  return `SELECT ${EVENT_COLUMNS} FROM audit_events WHERE ${where.sql} ORDER BY ${order} LIMIT ${limit ?? 'ALL'}`;
 }
 
 function ofRuns(accountId: string, runIds: readonly string[], actions?: readonly string[]): Conditions {

@@ -1,5 +1,5 @@
 import { firstIdAt } from '../append/event-id';
-import { storableText, toLabel } from '../append/label';
+import { toLabel } from '../append/label';
 import { Conditions } from './conditions';
 
 export interface AuditFilter {
@@ -14,11 +14,7 @@ export interface AuditFilter {
   readonly text?: string | null;
 }
 
-/** The text as it is spelled inside a JSON string. */
-export function asInPayload(text: string): string {
-  return JSON.stringify(text).slice(1, -1);
-}
-
+/** The conditions for all of a filter but its text. */
 export function conditionsOf(accountId: string, filter: AuditFilter): Conditions {
   const where = new Conditions(accountId);
   const equal = { run_id: filter.runId, agent_id: filter.agentId, actor_id: filter.actorId, action: filter.action };
@@ -27,11 +23,5 @@ export function conditionsOf(accountId: string, filter: AuditFilter): Conditions
   }
   if (filter.from) where.add(`id >= ${where.parameter(firstIdAt(filter.from.getTime()))}`);
   if (filter.to) where.add(`id < ${where.parameter(firstIdAt(filter.to.getTime() + 1))}`);
-  if (filter.text) {
-    const has = (column: string, text: string): string =>
-      `strpos(lower(${column}), lower(${where.parameter(text)})) > 0`;
-    const inLabels = has(`concat_ws(E'\\n', action, target, step)`, storableText(filter.text));
-    where.add(`(${has('payload', asInPayload(filter.text))} OR ${inLabels})`);
-  }
   return where;
 }

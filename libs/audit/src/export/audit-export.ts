@@ -1,0 +1,79 @@
+import { Readable } from 'node:stream';
+import { badInput } from '@veilrun/core';
+import type { Database } from '@veilrun/database';
+import { sanitizeUntracked } from '@veilrun/redaction';
+import type { AuditWriter, Author } from '../append/audit-writer';
+import { ChainReader } from '../chain/chain-reader';
+import { readEvents } from '../chain/chain-rows';
+import { strayEventIds } from '../chain/outside-chain';
+import { Sealer } from '../chain/sealer';
+import { EMPTY_CHAIN, type ChainHead, type SignedStatement } from '../format/checkpoint';
+import { eventDigest, type ChainedEvent } from '../format/event';
+import { eventLine, headerLine, statementLine } from '../format/export-lines';
+import { csvHeader, csvRows } from './csv';
+
+type Item = ChainedEvent | SignedStatement;
+
+export interface Download {
+  readonly fileName: string;
+  readonly contentType: string;
+  /** Reads the database only as fast as it is itself read. */
+  readonly body: Readable;
+}
+
+/** Streams an account's log as it is stored, faults included, so that an offline check finds them. */
+export class AuditExport {
+  constructor(
+    private readonly database: Database,
+    private readonly writer: AuditWriter,
+  ) {}
+
+  /** Records the export first, so the export holds its own event. */
+  async open(by: Author, format: unknown): Promise<Download> {
+    if (format !== 'jsonl' && format !== 'csv') throw badInput('format must be jsonl or csv.');
+    const event = { action: 'audit.exported', target: 'audit', payload: sanitizeUntracked({ format }) };
+    await this.database.inAccount(by.accountId, (tx) => this.writer.append(tx, by, event));
+    const text = format === 'csv' ? this.#csv(by.accountId) : this.#jsonl(by.accountId);
+    return {
+      fileName: `audit-${new Date().toISOString().slice(0, 10)}.${format}`,
+      contentType: `${format === 'csv' ? 'text/csv' : 'application/x-ndjson'}; charset=utf-8`,
+      body: Readable.from(text, { objectMode: false }),
+    };
+  }
+
+  async *#jsonl(account: string): AsyncGenerator<string> {
+    const { keys } = this.writer;
+    yield `${headerLine({ account, publicKey: keys.publicKey })}\n`;
+    let head: ChainHead = EMPTY_CHAIN;
+    for await (const items of this.#items(account)) {
+      head = items.findLast(isStatement) ?? head;
+      yield items.map((item) => `${isStatement(item) ? statementLine(item) : eventLine(item)}\n`).join('');
+    }
+    const { number, events, hash } = head;
+    yield `${statementLine(keys.sign({ type: 'end', account, number, events, hash, at: new Date().toISOString() }))}\n`;
+  }
+
+  async *#csv(accountId: string): AsyncGenerator<string> {
+    yield csvHeader();
+    for await (const items of this.#items(accountId)) yield csvRows(items.filter((item): item is ChainedEvent => !isStatement(item)));
+  }
+
+  async *#items(accountId: string): AsyncGenerator<Item[]> {
+    const { database } = this;
+    const { keys } = this.writer;
+    for await (const entries of new ChainReader(database, new Sealer(database, keys)).read(accountId)) {
+      yield entries.flatMap((entry): Item | [] => {
+        if (entry.type === 'checkpoint') return entry.checkpoint;
+        return entry.row ? Object.assign(entry.row, { position: entry.position, digest: entry.digest }) : [];
+      });
+    }
+    for (const id of await strayEventIds(database, keys, accountId)) {
+      const [row] = await readEvents(database, accountId, [id]);
+      if (row) yield [{ ...row, position: null, digest: eventDigest(accountId, row) }];
+    }
+  }
+}
+
+function isStatement(item: Item): item is SignedStatement {
+  return 'signature' in item;
+}

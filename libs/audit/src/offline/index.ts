@@ -1,0 +1,2 @@
+export { decoderFor } from './lines';
+export * from './verify-export';
