@@ -9,3 +9,5 @@ export type { AuditEvent } from './search/audit-event';
 export * from './search/audit-log';
 export type { AuditFilter } from './search/filter';
 export * from './search/secret-uses';
+export { Sealer } from './chain/sealer';
+export { indexText } from './text/index-text';

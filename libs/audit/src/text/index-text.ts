@@ -1,4 +1,4 @@
-import type { Database, Tx } from '@veilrun/database';
+import type { Database, Query } from '@veilrun/database';
 import { filterOf } from './grams';
 import { FIRST_ID, FIRST_UNINDEXED, SEARCHED_TEXT, SEGMENTS_LOCK } from './segments';
 
@@ -22,30 +22,30 @@ const UNFILLED = `
     THEN (SELECT string_agg(${SEARCHED_TEXT}, E'\\n') ${IN_SEGMENT}) END AS text
   FROM audit_text_segments WHERE account_id = $1::uuid AND filter IS NULL ORDER BY last_id LIMIT ${SEGMENTS_PER_STEP}`;
 
+const DELETE_STALE = `DELETE FROM audit_text_segments WHERE account_id = $1 AND last_id >= ${FIRST_UNINDEXED}`;
+
 /** Indexes up to about 2,000 of an account's events for text search. True if more may be waiting. */
 export function indexText(database: Database, accountId: string): Promise<boolean> {
-  return database.inAccount(accountId, async (tx) => {
-    const [turn] = await tx.$queryRawUnsafe<{ mine: boolean; checkpoint: bigint }[]>(
-      `SELECT pg_try_advisory_xact_lock(${SEGMENTS_LOCK}) AS mine,
-        (SELECT coalesce(max(number), 0) FROM audit_checkpoints WHERE account_id = $1::uuid) AS checkpoint`,
-      accountId,
-    );
+  return database.transaction(accountId, async (query) => {
+    const [turn] = await query<{ mine: boolean; checkpoint: string }>({
+      text: `SELECT pg_try_advisory_xact_lock(${SEGMENTS_LOCK}) AS mine,
+        (SELECT coalesce(max(number), 0) FROM audit_checkpoints WHERE account_id = $1) AS checkpoint`,
+      values: [accountId],
+    });
     if (!turn?.mine) return false;
-    await tx.$executeRawUnsafe(
-      `DELETE FROM audit_text_segments WHERE account_id = $1::uuid AND last_id >= ${FIRST_UNINDEXED}`,
-      accountId,
-    );
-    await tx.$executeRawUnsafe(ADD_SEGMENTS, accountId, turn.checkpoint);
-    return (await fillSegments(tx, accountId)) === SEGMENTS_PER_STEP;
+    await query({ text: DELETE_STALE, values: [accountId] });
+    await query({ text: ADD_SEGMENTS, values: [accountId, turn.checkpoint] });
+    return (await fillSegments(query, accountId)) === SEGMENTS_PER_STEP;
   });
 }
 
-async function fillSegments(tx: Tx, accountId: string): Promise<number> {
-  const segments = await tx.$queryRawUnsafe<{ id: string; text: string | null }[]>(UNFILLED, accountId);
-  const ids = segments.map(({ id }) => id);
-  const filters = segments.map(({ text }) => (text === null ? '' : filterOf(text).toString('hex')));
-  return tx.$executeRaw`
-    UPDATE audit_text_segments SET filter = decode(filled.filter, 'hex')
-    FROM unnest(${ids}::uuid[], ${filters}::text[]) AS filled (id, filter)
-    WHERE account_id = ${accountId}::uuid AND last_id = filled.id`;
+async function fillSegments(query: Query, accountId: string): Promise<number> {
+  const segments = await query<{ id: string; text: string | null }>({ text: UNFILLED, values: [accountId] });
+  const filters = segments.map(({ text }) => (text === null ? Buffer.alloc(0) : filterOf(text)));
+  await query({
+    text: `UPDATE audit_text_segments SET filter = filled.filter
+      FROM unnest($2::uuid[], $3::bytea[]) AS filled (id, filter) WHERE account_id = $1 AND last_id = filled.id`,
+    values: [accountId, segments.map(({ id }) => id), filters],
+  });
+  return segments.length;
 }
