@@ -4,7 +4,7 @@ import { plain, type Tracked } from '@veilrun/redaction';
 import { Fields } from '../fields';
 import { withDeadline } from '../outbound/deadline';
 import { decodeBody } from '../outbound/decode-body';
-import { excerptOf, statusFailure } from '../outbound/failures';
+import { statusFailure } from '../outbound/failures';
 import { isSafeMethod } from '../outbound/messages';
 import type { OutboundClient } from '../outbound/outbound-client';
 import { readBody } from '../outbound/read-body';
@@ -28,7 +28,7 @@ export class HttpRunner implements StepRunner {
       const decoded = await decodeBody(response, await readBody(response, limits), limits);
       const result = plain({ status_code: response.status, headers: response.headers, ...decoded });
       if (response.status < 400 || !failOnStatus) return result;
-      throw statusFailure(response, excerptOf(plain(decoded.encoding ? '' : decoded.body), secrecy), result);
+      throw statusFailure(response, result, secrecy);
     });
   }
 }

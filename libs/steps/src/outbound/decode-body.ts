@@ -15,10 +15,9 @@ const CHARSET = /;\s*charset\s*=\s*"?([\w:.-]+)/i;
 
 /** JSON where it is labelled so and parses, text in its declared character set, and otherwise base64. */
 export async function decodeBody(response: ResponseHead, bytes: Buffer, limits: Limits): Promise<DecodedBody> {
-  const type = contentTypeOf(response);
-  if (isBinary(type, bytes)) return { body: bytes.toString('base64'), encoding: 'base64' };
+  if (isBinary(response, bytes)) return { body: bytes.toString('base64'), encoding: 'base64' };
   const text = await decodeText(response, bytes);
-  if (!JSON_TYPE.test(type)) return { body: text };
+  if (!JSON_TYPE.test(contentTypeOf(response))) return { body: text };
   try {
     return { body: text.trim() ? parseJson(text, limits.jsonDepth) : null };
   } catch (error) {
@@ -42,7 +41,8 @@ function contentTypeOf({ headers }: ResponseHead): string {
   return String(headers['content-type'] ?? '');
 }
 
-function isBinary(type: string, bytes: Buffer): boolean {
+export function isBinary(response: ResponseHead, bytes: Buffer): boolean {
+  const type = contentTypeOf(response);
   if (!bytes.length || TEXT_TYPE.test(type)) return false;
   return BINARY_TYPE.test(type) || (!CHARSET.test(type) && (!isUtf8(bytes) || bytes.includes(0)));
 }

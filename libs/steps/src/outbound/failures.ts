@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
 import { StepFailure, type StepSecrecy } from '@veilrun/engine';
-import { asText, concat, sliceText, type Tracked } from '@veilrun/redaction';
+import { asText, concat, member, plain, sliceText, type Tracked } from '@veilrun/redaction';
 import { AddressRefused } from '../egress/guarded-socket';
 import { refusal } from '../fields';
 import type { ResponseHead } from './messages';
-import type { Target } from './target';
+import { withHostMarked, type Target } from './target';
 
 const CAUSES: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'the connection was refused',
@@ -43,13 +43,17 @@ function causeOf(code: string): string {
 }
 
 /** The start of what a service said. It is scrubbed whole, because a cut could leave half of a secret unrecognised. */
-export function excerptOf(said: Tracked, secrecy: StepSecrecy): Tracked<string> {
-  const text = asText(secrecy.scrub(said));
+export function excerptOf(said: Tracked, secrecy: StepSecrecy, target?: Target): Tracked<string> {
+  const scrubbed = asText(secrecy.scrub(said));
+  const text = target ? withHostMarked(scrubbed, target) : scrubbed;
   return text.value.length > EXCERPT_LENGTH ? concat(sliceText(text, 0, EXCERPT_LENGTH), '…') : text;
 }
 
-export function statusFailure(response: ResponseHead, excerpt: Tracked<string>, result?: Tracked): StepFailure {
+/** `result` is the step's result, whose body is quoted unless it is binary. */
+export function statusFailure(response: ResponseHead, result: Tracked, secrecy: StepSecrecy): StepFailure {
   const { status, headers, target } = response;
+  const body = member(result, 'encoding') ? undefined : member(result, 'body');
+  const excerpt = excerptOf(body ?? plain(''), secrecy, target);
   const answered = ` answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
   return new StepFailure(concat('The service at ', target.label, answered, excerpt.value ? ': ' : '.', excerpt), {
     retryable: status >= 500 || PASSING_STATUSES.has(status),

@@ -29,6 +29,8 @@ export interface ParsedUrl {
 const AUTHORITY = /^( *[a-z][a-z\d+.-]*:[/\\]*)([^/\\?#]*@)?[^/\\?#]*/i;
 /** A shorter path, such as `/api/v1`, is no secret, and searching for it would hide ordinary text. */
 const SHORTEST_SECRET_PATH = 12;
+/** The scrubber does not look inside text for a value that is shorter. */
+const SHORTEST_SEARCHED = 6;
 
 /** Parsing respells a URL, so this works out which of its parts are sensitive and teaches the scrubber the new forms. */
 export function parseUrl(text: Tracked<string>, secrecy: StepSecrecy, what: string): ParsedUrl {
@@ -42,11 +44,7 @@ export function parseUrl(text: Tracked<string>, secrecy: StepSecrecy, what: stri
   const hostStart = scheme.length + userinfo.length;
   const hostMark = markOf(sliceText(source, hostStart, authority.length));
   if (hostMark && !source.value.includes(url.hostname)) secrecy.learn(marked(url.hostname, hostMark));
-  for (const { start, end, mark } of spansOf(source)) {
-    if (start >= authority.length || end - authority.length < SHORTEST_SECRET_PATH) continue;
-    // When a whole URL is the secret, a service echoes its path alone.
-    secrecy.learn(marked(source.value.slice(authority.length, end), mark));
-  }
+  learnPaths(source, authority.length, url, secrecy);
   if (!url.username && !url.password) return { url, hostMark, credentials: undefined };
 
   const userinfoMark = markOf(sliceText(source, scheme.length, hostStart));
@@ -55,6 +53,16 @@ export function parseUrl(text: Tracked<string>, secrecy: StepSecrecy, what: stri
   const password = marked(unescape(url.password), joinMarks(SENSITIVE, userinfoMark));
   secrecy.learn(url.password ? password : user);
   return { url, hostMark, credentials: { user, password } };
+}
+
+/** Services echo the path that they were asked for, in which scrubbing alone would miss two kinds of secret. */
+function learnPaths(source: Tracked<string>, pathStart: number, url: URL, secrecy: StepSecrecy): void {
+  for (const { start, end, mark } of spansOf(source)) {
+    const isWholeUrl = start < pathStart && end - pathStart >= SHORTEST_SECRET_PATH;
+    const isShort = start >= pathStart && end > start && end - start < SHORTEST_SEARCHED;
+    if (isWholeUrl) secrecy.learn(marked(source.value.slice(pathStart, end), mark));
+    if (isShort) secrecy.learn(marked(url.pathname + url.search, mark));
+  }
 }
 
 export function targetOf(url: URL, defaultPort: number, hostMark: Mark | undefined): Target {
@@ -73,10 +81,14 @@ export function release(secrecy: StepSecrecy, mark: Mark | undefined, target: Ta
   try {
     secrecy.release(marked(null, mark), target);
   } catch (error) {
-    const hostMark = markOf(target.label);
-    if (!hostMark || !(error instanceof StepFailure)) throw error;
-    const start = error.reason.value.indexOf(target.hostname);
-    const spans = start < 0 ? [] : [{ start, end: start + target.hostname.length, mark: hostMark }];
-    throw new StepFailure(addSpans(error.reason, spans), error.options);
+    throw error instanceof StepFailure ? new StepFailure(withHostMarked(error.reason, target), error.options) : error;
   }
+}
+
+/** Marks a sensitive host wherever `text` names it. Scrubbing misses one that is short, or only part of a secret. */
+export function withHostMarked(text: Tracked<string>, { hostname, label }: Target): Tracked<string> {
+  const mark = markOf(label);
+  if (!mark) return text;
+  const found = text.value.matchAll(new RegExp(hostname.replace(/\W/g, '\\$&'), 'gi'));
+  return addSpans(text, Array.from(found, ({ index }) => ({ start: index, end: index + hostname.length, mark })));
 }

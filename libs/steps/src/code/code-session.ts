@@ -1,0 +1,106 @@
+import { STATUS_CODES } from 'node:http';
+import { parseJson, toText, VeilrunError, type Json } from '@veilrun/core';
+import { StepFailure, type StepCall } from '@veilrun/engine';
+import { joinMarks, marked, markOf, markWhole, maskedView, plain, type Mark } from '@veilrun/redaction';
+import { Fields, refusal } from '../fields';
+import { requestOf } from '../http/http-request';
+import { decodeText, isBinary } from '../outbound/decode-body';
+import { isSafeMethod } from '../outbound/messages';
+import type { OutboundClient } from '../outbound/outbound-client';
+import { readBody } from '../outbound/read-body';
+import type { Fetched, HostAnswer, HostCallName, SandboxHost } from './protocol';
+
+/** The server's side of one execution. It knows what the code has seen, and so what all that leaves it derives from. */
+export class CodeSession implements SandboxHost {
+  private seen: Mark | undefined;
+  private printed: string[] = [];
+  private calls = 0;
+  private unrepeatable: Promise<void> | undefined;
+  private lastFailure: { readonly shown: string; readonly failure: StepFailure } | undefined;
+  private readonly ending = new AbortController();
+
+  constructor(
+    private readonly step: StepCall,
+    private readonly client: OutboundClient,
+    private readonly unmask: boolean,
+  ) {}
+
+  /** The join of the marks of every real sensitive value that the code has received. */
+  get mark(): Mark | undefined {
+    return this.seen;
+  }
+
+  receive(mark: Mark | undefined): void {
+    this.seen = joinMarks(this.seen, mark);
+  }
+
+  print(line: string): void {
+    this.printed.push(line);
+  }
+
+  async call(name: HostCallName, argumentJson: string): Promise<HostAnswer> {
+    const { loopItems, jsonDepth } = this.step.limits;
+    try {
+      if (++this.calls > loopItems) throw refusal(`The code made more than ${loopItems} calls (loopItems).`);
+      const fields = new Fields(marked(parseJson(argumentJson, jsonDepth), this.seen));
+      return { json: JSON.stringify(name === 'fetch' ? await this.fetch(fields) : await this.startAgent(fields)) };
+    } catch (error) {
+      const known = error instanceof VeilrunError ? refusal(error.message) : error;
+      if (!(known instanceof StepFailure)) throw error;
+      // A refusal to start an agent may quote its id, which the code chose.
+      const reason = name === 'start' && this.seen ? markWhole(known.reason, this.seen) : known.reason;
+      const shown = toText(maskedView(this.step.secrecy.scrub(reason)));
+      this.lastFailure = { shown, failure: new StepFailure(reason, known.options) };
+      return { error: shown };
+    }
+  }
+
+  /** The failure of a call, if that is what the code let through. Its text is the server's own, so it can be shown. */
+  failureBehind(message: string): StepFailure | undefined {
+    return this.lastFailure && message.endsWith(`Error: ${this.lastFailure.shown}`) ? this.lastFailure.failure : undefined;
+  }
+
+  /** Records what was printed, and drops requests that are still open. */
+  end(): void {
+    this.ending.abort();
+    const lines = this.seen && this.printed.length ? [this.printed.join('\n')] : this.printed;
+    this.printed = [];
+    for (const line of lines) this.step.print(this.step.secrecy.scrub(marked(line, this.seen)));
+  }
+
+  private async fetch(fields: Fields): Promise<Fetched> {
+    const { secrecy, limits } = this.step;
+    const request = requestOf(fields);
+    if (!isSafeMethod(request.method.value)) await this.becomeUnrepeatable();
+    const response = await this.client.open(request, { secrecy, limits, signal: this.ending.signal });
+    const bytes = await readBody(response, limits);
+    const text = await decodeText(response, bytes);
+    const base64 = isBinary(response, bytes) ? bytes.toString('base64') : undefined;
+    // Most sites set some cookie, and handing it over would filter the result of all code that calls them.
+    const visible = Object.entries(response.headers).filter(([name]) => this.unmask || name !== 'set-cookie');
+    const headers = Object.fromEntries(visible.map(([name, value]) => [name, [value].flat().join(', ')]));
+    this.receive(markOf(secrecy.scrub(plain([headers, asCodeMayReadIt(text), base64 ?? null]))));
+    return { status: response.status, statusText: STATUS_CODES[response.status] ?? '', headers, text, base64 };
+  }
+
+  private async startAgent(fields: Fields): Promise<string> {
+    const agent = fields.requiredText('agent').value;
+    const input = fields.object('input') ?? plain({});
+    await this.becomeUnrepeatable();
+    this.ending.signal.throwIfAborted();
+    return this.step.agents.start(agent, input);
+  }
+
+  private becomeUnrepeatable(): Promise<void> {
+    return (this.unrepeatable ??= this.step.becomeUnrepeatable());
+  }
+}
+
+/** Code can parse a body whatever its label, and then sensitive keys count. */
+function asCodeMayReadIt(text: string): Json {
+  try {
+    return parseJson(text);
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,99 @@
+import { randomUUID } from 'node:crypto';
+import { messageOf, parseJson } from '@veilrun/core';
+import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten';
+import type { Job, Outcome, SandboxHost } from '../protocol';
+import { HostCalls } from './host-calls';
+import { PRELUDE } from './javascript-prelude';
+import { newContext } from './quickjs';
+
+const FILE = 'step.js';
+const LINE_IN_STACK = /step\.js:(\d+)/;
+const MODULE_SYNTAX = /(?:^|[;}])[ \t]*(?:export|import)[\s{*]/m;
+/** A module's own names are not global, so a `run` that it does not export is handed out. */
+const MODULE_ENDING = '\n;export const veilrunEntry = typeof run === "undefined" ? undefined : run;';
+
+export async function execute(job: Job, host: SandboxHost): Promise<Outcome> {
+  let { source } = job;
+  if (job.language === 'typescript') {
+    const { transform } = await import('sucrase');
+    try {
+      source = transform(source, { transforms: ['typescript'], disableESTransforms: true }).code;
+    } catch (error) {
+      const { loc } = error as { loc?: { line: number } };
+      return { kind: 'threw', message: `SyntaxError: ${messageOf(error)}`, line: loc?.line };
+    }
+  }
+  const vm = await newContext(job);
+  const calls = new HostCalls(host);
+  const tag = randomUUID();
+  const prelude = vm.unwrapResult(vm.evalCode(PRELUDE, 'prelude.js'));
+  const main = vm.unwrapResult(vm.callFunction(prelude, vm.undefined, hostObject(vm, host, calls, tag), vm.newString(tag)));
+
+  const isModule = MODULE_SYNTAX.test(source);
+  const evaluated = vm.evalCode(isModule ? source + MODULE_ENDING : source, FILE, { type: isModule ? 'module' : 'global' });
+  if (evaluated.error) return thrown(vm, evaluated.error);
+  const values = [job.contextJson, job.inputJson].map((json) => vm.newString(json));
+  const running = vm.callFunction(main, vm.undefined, isModule ? evaluated.value : vm.undefined, ...values);
+  return running.error ? thrown(vm, running.error) : settle(vm, running.value, calls);
+}
+
+/** Calls that the code did not wait for are finished too, so that a forgotten `await` loses no request. */
+async function settle(vm: QuickJSContext, promise: QuickJSHandle, calls: HostCalls): Promise<Outcome> {
+  for (;;) {
+    const jobs = vm.runtime.executePendingJobs();
+    if (jobs.error) return thrown(vm, jobs.error);
+    const state = vm.getPromiseState(promise);
+    if (state.type === 'rejected') return thrown(vm, state.error);
+    if (await calls.deliverNext()) continue;
+    if (state.type === 'pending') return { kind: 'threw', message: 'run waits for a promise that never settles' };
+    return vm.typeof(state.value) === 'string' ? { kind: 'returned', json: vm.getString(state.value) } : { kind: 'no-function' };
+  }
+}
+
+function hostObject(vm: QuickJSContext, host: SandboxHost, calls: HostCalls, tag: string): QuickJSHandle {
+  const functions: Record<string, (text: string) => string | undefined> = {
+    print: (line) => void host.print(line),
+    tagIntegers: (json) => tagIntegers(json, tag),
+    btoa,
+    atob,
+    utf8Base64: (text) => Buffer.from(text).toString('base64'),
+  };
+  const object = vm.newObject();
+  for (const [name, work] of Object.entries(functions)) {
+    const wrapped = vm.newFunction(name, (argument) => {
+      const result = work(JSON.parse(vm.getString(argument)) as string);
+      return vm.newString(JSON.stringify(result ?? null));
+    });
+    vm.setProp(object, name, wrapped);
+  }
+  const call = vm.newFunction('call', (name, argument) => {
+    const deferred = vm.newPromise();
+    calls.add(vm.getString(name) === 'start' ? 'start' : 'fetch', vm.getString(argument), (answer) =>
+      vm.newString(JSON.stringify(answer)).consume(deferred.resolve),
+    );
+    return deferred.handle;
+  });
+  vm.setProp(object, 'call', call);
+  return object;
+}
+
+/** Gives nothing for text that is not JSON, so that the sandbox's own parser reports it. */
+function tagIntegers(json: string, tag: string): string | undefined {
+  try {
+    return JSON.stringify(parseJson(json), (_, value: unknown) => (typeof value === 'bigint' ? tag + value : value));
+  } catch {
+    return undefined;
+  }
+}
+
+function thrown(vm: QuickJSContext, handle: QuickJSHandle): Outcome {
+  const error: unknown = vm.dump(handle);
+  // With no room left even for an error object, QuickJS throws null.
+  if (error === null || error === '') return { kind: 'out-of-memory' };
+  const { name, message, stack } = Object(error) as Partial<Error>;
+  if (name === 'InternalError' && message === 'out of memory') return { kind: 'out-of-memory' };
+  if (name === 'InternalError' && message === 'interrupted') return { kind: 'out-of-time' };
+  const line = LINE_IN_STACK.exec(String(stack))?.[1];
+  const shown = typeof error === 'object' ? JSON.stringify(error) : String(error);
+  return { kind: 'threw', message: name ? `${name}: ${message}` : shown, line: line ? Number(line) : undefined };
+}

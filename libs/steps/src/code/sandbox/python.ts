@@ -1,0 +1,84 @@
+import { Monty, MontyComplete, MontyError, MontyNameLookup, MontyRuntimeError, MontySyntaxError } from '@pydantic/monty';
+import { parseJson, stringifyJson } from '@veilrun/core';
+import type { Job, Outcome, SandboxHost } from '../protocol';
+import { callMethod, libraryGlobals, type MethodCall } from './python-library';
+import { programOf } from './python-source';
+import { fromPython, PythonException, toPython } from './python-values';
+
+export async function execute(job: Job, host: SandboxHost): Promise<Outcome> {
+  const program = programOf(job.source);
+  const inputs = {
+    ...libraryGlobals(),
+    veilrun_context: toPython(parseJson(job.contextJson, Infinity)),
+    veilrun_input: toPython(parseJson(job.inputJson, Infinity)),
+  };
+  const output = new LineBuffer(host, job.printBytes);
+  try {
+    // Parsed alone first, so that a syntax error is reported as that, and on a line of the author's.
+    new Monty(job.source);
+    if (!program) return { kind: 'no-function' };
+    let progress = new Monty(program, { inputs: Object.keys(inputs) }).start({
+      inputs,
+      limits: { maxMemory: job.memoryBytes, maxDurationSecs: job.timeMs / 1000 },
+      printCallback: (_stream: string, text: string) => output.write(text),
+    });
+    while (!(progress instanceof MontyComplete)) {
+      progress = progress instanceof MontyNameLookup ? progress.resume() : progress.resume(await answer(progress, host));
+    }
+    return { kind: 'returned', json: stringifyJson(fromPython(progress.output)) };
+  } catch (error) {
+    if (error instanceof PythonException) return { kind: 'threw', message: `${error.type}: ${error.message}` };
+    if (error instanceof MontyError) return thrown(error);
+    throw error;
+  } finally {
+    output.flush();
+  }
+}
+
+async function answer(
+  call: MethodCall,
+  host: SandboxHost,
+): Promise<{ returnValue: unknown } | { exception: { type: string; message: string } }> {
+  try {
+    return { returnValue: await callMethod(call, host) };
+  } catch (error) {
+    if (error instanceof PythonException) return { exception: { type: error.type, message: error.message } };
+    throw error;
+  }
+}
+
+function thrown(error: MontyError): Outcome {
+  const { typeName, message } = error.exception;
+  if (typeName === 'MemoryError') return { kind: 'out-of-memory' };
+  if (typeName === 'TimeoutError' && message.startsWith('time limit exceeded')) return { kind: 'out-of-time' };
+  return { kind: 'threw', message: error.message, line: lineOf(error) };
+}
+
+function lineOf(error: MontyError): number | undefined {
+  if (error instanceof MontyRuntimeError) return error.traceback().at(-1)?.line;
+  // A syntax error has no frames, and tells its line only in the traceback's text.
+  const text = error instanceof MontySyntaxError ? error.display('traceback' as 'msg') : '';
+  return Number(/, line (\d+)/.exec(text)?.[1]) || undefined;
+}
+
+/** `print` hands over each argument and separator by itself. */
+class LineBuffer {
+  private line = '';
+
+  constructor(
+    private readonly host: SandboxHost,
+    private readonly maxLength: number,
+  ) {}
+
+  write(text: string): void {
+    const ends = text.endsWith('\n');
+    this.line += ends ? text.slice(0, -1) : text;
+    if (!ends && this.line.length <= this.maxLength) return;
+    this.host.print(this.line);
+    this.line = '';
+  }
+
+  flush(): void {
+    if (this.line) this.write('\n');
+  }
+}

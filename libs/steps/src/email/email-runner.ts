@@ -1,0 +1,94 @@
+import type { Socket } from 'node:net';
+import { StepFailure, type StepCall, type StepRunner, type StepSecrecy } from '@veilrun/engine';
+import { concat, joinMarks, listOf, markOf, plain, recordOf, type Tracked } from '@veilrun/redaction';
+import type { EgressPolicy } from '../egress/egress-policy';
+import { openGuardedSocket } from '../egress/guarded-socket';
+import { Fields } from '../fields';
+import { withDeadline } from '../outbound/deadline';
+import { connectionFailure, excerptOf } from '../outbound/failures';
+import { release, type Target } from '../outbound/target';
+import { mailOf, recipientsOf, tracedTo, type Mail } from './mail';
+import { smtpSettings, type SmtpSettings } from './smtp-settings';
+
+const DEFAULT_TIMEOUT_SECONDS = 60;
+
+export class EmailRunner implements StepRunner {
+  constructor(private readonly egress: EgressPolicy) {}
+
+  repeatable(): boolean {
+    return false;
+  }
+
+  run(call: StepCall): Promise<Tracked> {
+    return withDeadline(call, DEFAULT_TIMEOUT_SECONDS, async (signal) => {
+      const { secrecy } = call;
+      const fields = new Fields(call.fields);
+      const smtp = fields.given('smtp') ?? call.accountData('smtp');
+      const settings = smtpSettings(smtp, secrecy);
+      const mail = mailOf(fields, settings.from);
+      const { target } = settings;
+      release(secrecy, joinMarks(markOf(call.fields), smtp && markOf(smtp)), target);
+      let socket: Socket | undefined;
+      try {
+        socket = await openGuardedSocket(this.egress, target, signal);
+        return await deliver(mail, settings, socket);
+      } catch (error) {
+        throw smtpFailure(error, mail, target, secrecy);
+      } finally {
+        socket?.destroySoon();
+      }
+    });
+  }
+}
+
+async function deliver(mail: Mail, settings: SmtpSettings, connection: Socket): Promise<Tracked> {
+  const { createTransport } = await import('nodemailer');
+  const { target, secure, requireTLS, ignoreTLS, credentials } = settings;
+  const transport = createTransport({
+    host: target.hostname,
+    port: target.port,
+    connection,
+    secure,
+    requireTLS,
+    ignoreTLS,
+    auth: credentials && { user: credentials.user.value, pass: credentials.password.value },
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+  const values = (texts: readonly Tracked<string>[]): string[] => texts.map(({ value }) => value);
+  const sent = await transport.sendMail({
+    ...mail,
+    from: mail.from.value,
+    to: values(mail.to),
+    cc: values(mail.cc),
+    bcc: values(mail.bcc),
+    replyTo: values(mail.replyTo),
+  });
+  const traced = (addresses: readonly unknown[]): Tracked =>
+    listOf(addresses.map((address) => tracedTo(recipientsOf(mail), String(address))));
+  // The id ends in the sender's domain.
+  const domainStart = sent.messageId.lastIndexOf('@') + 1;
+  const domain = tracedTo([mail.from], sent.messageId.slice(domainStart, -1));
+  return recordOf({
+    message_id: concat(sent.messageId.slice(0, domainStart), domain, '>'),
+    accepted: traced(sent.accepted),
+    rejected: traced(sent.rejected),
+  });
+}
+
+const REFUSED: Readonly<Record<string, string>> = {
+  EAUTH: 'the login',
+  EENVELOPE: 'the sender or every recipient',
+  EMESSAGE: 'the message',
+  ETLS: 'to start TLS',
+};
+
+function smtpFailure(error: unknown, mail: Mail, target: Target, secrecy: StepSecrecy): StepFailure {
+  const { code, response, responseCode } = Object(error) as { code?: string; response?: string; responseCode?: number };
+  if (!responseCode) return connectionFailure(error, target);
+  // The server's words may quote a login or an address in a spelling, or of a shortness, that scrubbing does not find.
+  const quotable = code !== 'EAUTH' && !markOf(listOf([mail.from, ...recipientsOf(mail)]));
+  const said = quotable ? excerptOf(plain(response ?? ''), secrecy, target) : `status ${responseCode}.`;
+  const refused = ` refused ${REFUSED[code ?? ''] ?? 'the connection'}: `;
+  return new StepFailure(concat('The mail server at ', target.label, refused, said), { retryable: responseCode < 500 });
+}
