@@ -52,7 +52,8 @@ export function excerptOf(said: Tracked, secrecy: StepSecrecy, target?: Target):
 /** `result` is the step's result, whose body is quoted unless it is binary. */
 export function statusFailure(response: ResponseHead, result: Tracked, secrecy: StepSecrecy): StepFailure {
   const { status, headers, target } = response;
-  const body = member(result, 'encoding') ? undefined : member(result, 'body');
+  const binary = member(result, 'encoding') !== undefined;
+  const body = binary ? undefined : member(secrecy.markResult(result), 'body');
   const excerpt = excerptOf(body ?? plain(''), secrecy, target);
   const answered = ` answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
   return new StepFailure(concat('The service at ', target.label, answered, excerpt.value ? ': ' : '.', excerpt), {

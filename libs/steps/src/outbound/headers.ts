@@ -64,7 +64,7 @@ export function receivedHeaders(raw: Readonly<Record<string, string | string[] |
   const headers: ResponseHeaders = {};
   for (const [name, value = ''] of Object.entries(raw)) {
     if (name === 'set-cookie') headers[name] = [value].flat().map(fromBytes);
-    else setOwn(headers, name, fromBytes(typeof value === 'string' ? value : value.join(', ')));
+    else setOwn<string | string[]>(headers, name, fromBytes(typeof value === 'string' ? value : value.join(', ')));
   }
   return headers;
 }
