@@ -1,1 +1,16 @@
+export { ACCESS_CHANNEL } from './access/access-changes';
+export { Authenticator } from './access/authenticator';
+export { PasswordThrottle } from './access/password-throttle';
+export { DEFAULT_REQUESTS_PER_MINUTE, RateLimiter } from './access/rate-limiter';
+export { Sessions, type SessionInfo } from './access/sessions';
+export { SignIn, type NewSession } from './access/sign-in';
+export { AccountSettingsStore, type AccountSettings } from './accounts/account-settings';
+export { Accounts, type Account, type AccountUsage } from './accounts/accounts';
+export { generatePassword } from './credentials/passwords';
+export { Operators, type OperatorCredentials } from './operators/operators';
+export { ApiKeys, type ApiKey } from './people/api-keys';
+export { Groups, type Group } from './people/groups';
+export { PasswordLinks, type PasswordLink, type RedeemedLink } from './people/password-links';
+export type { User } from './people/user-rows';
+export { Users } from './people/users';
 export * from './principal';

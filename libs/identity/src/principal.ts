@@ -42,3 +42,8 @@ export const OPERATOR_LOG = '00000000-0000-0000-0000-000000000000';
 export function inLogOf(accountId: string, { actor, address }: Author): Author & Pick<Caller, 'accountId'> {
   return { accountId, actor, address };
 }
+
+/** Addresses an event to the principal's own log. */
+export function authorOf(principal: Principal): Author & Pick<Caller, 'accountId'> {
+  return principal.kind === 'account' ? principal.caller : inLogOf(OPERATOR_LOG, principal);
+}

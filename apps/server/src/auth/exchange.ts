@@ -17,8 +17,10 @@ export interface Exchange {
   readonly transport: 'rest' | 'graphql' | 'socket';
   readonly connectionParams?: unknown;
   /** Set by the guard, so that a request with many fields is authenticated and counted once. */
-  identifying?: Promise<Identified | undefined>;
+  identifying?: Promise<void>;
   identified?: Identified;
+  /** The operations whose refusal has been audited. */
+  refused?: Set<string>;
 }
 
 /** The part of Mercurius's context that authentication reads. */

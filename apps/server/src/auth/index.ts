@@ -1,2 +1,4 @@
 export { BearerOnly, MaybeSignedIn, OperatorOnly, Public, Requires, SignedIn } from './access';
-export { CurrentCaller, CurrentPrincipal } from './parameters';
+export type { Exchange } from './exchange';
+export { CurrentCaller, CurrentExchange, CurrentPrincipal } from './parameters';
+export { SubscriptionWatch } from './subscription-watch';

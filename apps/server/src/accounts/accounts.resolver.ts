@@ -1,0 +1,72 @@
+import { Args, Context, ID, Mutation, Parent, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { assertHolds, type Page } from '@veilrun/core';
+import { Accounts, type OperatorPrincipal, type Principal } from '@veilrun/identity';
+import { CurrentPrincipal, OperatorOnly } from '../auth';
+import { loader, PageArgs, type GraphqlContext } from '../graphql';
+import { Account, AccountConnection, AccountLimits, AccountUsage, CreateAccountInput } from './account.types';
+
+const AccountId = (): ParameterDecorator => Args('id', { type: () => ID });
+
+@Resolver(() => Account)
+export class AccountsResolver {
+  constructor(private readonly store: Accounts) {}
+
+  @OperatorOnly()
+  @Query(() => AccountConnection, { description: 'Oldest first. `search` looks in slugs and names.' })
+  accounts(
+    @Args('search', { type: () => String, nullable: true }) search: string | undefined,
+    @Args() page: PageArgs,
+  ): Promise<Page<Account>> {
+    return this.store.list(search, page);
+  }
+
+  @ResolveField(() => AccountUsage, { description: "For the operator and the account's admins." })
+  usage(
+    @Parent() { id }: Account,
+    @CurrentPrincipal() principal: Principal,
+    @Context() context: GraphqlContext,
+  ): Promise<AccountUsage> {
+    if (principal.kind === 'account') assertHolds(principal.caller, 'settings:write');
+    return loader(context, 'account usage', (ids: readonly string[]) => this.store.usage(ids)).load(id);
+  }
+
+  @OperatorOnly()
+  @Mutation(() => Account, { description: 'Makes an account with its key and its first admin.' })
+  createAccount(
+    @CurrentPrincipal() operator: OperatorPrincipal,
+    @Args('input') input: CreateAccountInput,
+  ): Promise<Account> {
+    return this.store.create(operator, input);
+  }
+
+  @OperatorOnly()
+  @Mutation(() => Account, { description: 'Shuts everybody out of an account, and keeps all that it holds.' })
+  suspendAccount(@CurrentPrincipal() operator: OperatorPrincipal, @AccountId() id: string): Promise<Account> {
+    return this.store.setSuspended(operator, id, true);
+  }
+
+  @OperatorOnly()
+  @Mutation(() => Account, { description: "Lets a suspended account's sessions and keys work again." })
+  resumeAccount(@CurrentPrincipal() operator: OperatorPrincipal, @AccountId() id: string): Promise<Account> {
+    return this.store.setSuspended(operator, id, false);
+  }
+
+  @OperatorOnly()
+  @Mutation(() => Account, {
+    description: 'Changes what an account is allowed. Nothing that it has already is removed.',
+  })
+  setAccountLimits(
+    @CurrentPrincipal() operator: OperatorPrincipal,
+    @AccountId() id: string,
+    @Args('limits') limits: AccountLimits,
+  ): Promise<Account> {
+    return this.store.setLimits(operator, id, limits);
+  }
+
+  @OperatorOnly()
+  @Mutation(() => Boolean, { description: 'Removes an account for good, with its keys, data, runs and audit log.' })
+  async deleteAccount(@CurrentPrincipal() operator: OperatorPrincipal, @AccountId() id: string): Promise<boolean> {
+    await this.store.delete(operator, id);
+    return true;
+  }
+}

@@ -1,0 +1,66 @@
+import { Injectable, type ExecutionContext } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import { AuthGuard } from '@nestjs/passport';
+import { VeilrunError } from '@veilrun/core';
+import { RateLimiter } from '@veilrun/identity';
+import { ACCESS, assertAllowed, BEARER_ONLY, type Access } from './access';
+import { credentialsOf, type Credentials } from './credentials';
+import { exchangeOf, operationOf, type Identified } from './exchange';
+import { Refusals } from './refusals';
+
+/** Stands before every resolver and route: authenticates, counts the request, and checks what the operation declares. */
+@Injectable()
+export class AccessGuard extends AuthGuard(['bearer', 'api-key', 'cookie']) {
+  constructor(
+    private readonly reflector: Reflector,
+    private readonly rateLimiter: RateLimiter,
+    private readonly refusals: Refusals,
+  ) {
+    super();
+  }
+
+  override async canActivate(context: ExecutionContext): Promise<boolean> {
+    const access = this.declared<Access>(ACCESS, context);
+    if (access === 'public' || (!access && isNestedField(context))) return true;
+    if (!access) throw new VeilrunError('FORBIDDEN', 'This operation declares no permission, so nobody may call it.');
+    const exchange = exchangeOf(context);
+    await (exchange.identifying ??= this.identify(context));
+    const principal = exchange.identified?.principal;
+    if (!principal && exchange.transport === 'rest') exchange.reply?.header('www-authenticate', 'Bearer');
+    try {
+      assertAllowed(principal, access);
+    } catch (error) {
+      await this.refusals.recordAndThrow(context, error);
+    }
+    return true;
+  }
+
+  override getRequest(context: ExecutionContext): Credentials {
+    return credentialsOf(exchangeOf(context), this.declared<boolean>(BEARER_ONLY, context) ?? false);
+  }
+
+  /** Finding nobody is no error yet: that depends on the operation. */
+  override handleRequest<User>(error: unknown, found: User, _info: unknown, context: ExecutionContext): User {
+    if (error) throw error;
+    if (found) exchangeOf(context).identified = found as unknown as Identified;
+    return found;
+  }
+
+  private async identify(context: ExecutionContext): Promise<void> {
+    await super.canActivate(context);
+    const principal = exchangeOf(context).identified?.principal;
+    if (principal?.kind === 'account') this.rateLimiter.take(principal.caller.accountId, principal.caller.limits);
+  }
+
+  private declared<T>(key: string, context: ExecutionContext): T | undefined {
+    return (
+      this.reflector.get<T | undefined>(key, context.getHandler()) ??
+      this.reflector.get<T | undefined>(key, context.getClass())
+    );
+  }
+}
+
+/** A field of an object was reached through an operation that has been checked. */
+function isNestedField(context: ExecutionContext): boolean {
+  return context.getType<string>() === 'graphql' && !/^(?:Query|Mutation|Subscription)\./.test(operationOf(context));
+}

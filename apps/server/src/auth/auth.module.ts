@@ -1,0 +1,97 @@
+import {
+  Global,
+  Module,
+  type BeforeApplicationShutdown,
+  type OnModuleInit,
+  type Provider,
+  type Type,
+} from '@nestjs/common';
+import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
+import { PassportModule } from '@nestjs/passport';
+import { AuditWriter } from '@veilrun/audit';
+import { Database } from '@veilrun/database';
+import {
+  Accounts,
+  AccountSettingsStore,
+  ApiKeys,
+  Authenticator,
+  Operators,
+  PasswordLinks,
+  PasswordThrottle,
+  RateLimiter,
+  Sessions,
+  SignIn,
+  Users,
+} from '@veilrun/identity';
+import { DataStore, Keyring } from '@veilrun/vault';
+import { Settings } from '../settings';
+import { AccessGuard } from './access.guard';
+import { Refusals } from './refusals';
+import { SessionResolver } from './session.resolver';
+import { ApiKeyStrategy, BearerStrategy, CookieStrategy } from './strategies';
+import { SubscriptionWatch } from './subscription-watch';
+
+/** A library's class has no decorators, so its constructor's arguments are listed, and checked against it. */
+function provide<Args extends unknown[]>(
+  Class: new (...args: Args) => object,
+  ...inject: { [I in keyof Args]: Type<Args[I]> }
+): Provider {
+  return { provide: Class, inject, useFactory: (...args: Args) => new Class(...args) };
+}
+
+const services: Provider[] = [
+  {
+    provide: PasswordThrottle,
+    inject: [Database, Keyring],
+    useFactory: async (database: Database, keyring: Keyring) =>
+      new PasswordThrottle(database, await keyring.serverKey('sign-in')),
+  },
+  provide(Authenticator, Database),
+  provide(RateLimiter, Database),
+  provide(SignIn, Database, AuditWriter, PasswordThrottle),
+  provide(Sessions, Database, AuditWriter),
+  provide(Operators, Database, AuditWriter, PasswordThrottle),
+  provide(Accounts, Database, AuditWriter, Keyring),
+  provide(AccountSettingsStore, Database, AuditWriter),
+  provide(Users, Database, AuditWriter, DataStore),
+  provide(PasswordLinks, Database, AuditWriter, PasswordThrottle),
+  provide(ApiKeys, Database, AuditWriter),
+  SubscriptionWatch,
+];
+
+@Global()
+@Module({
+  imports: [PassportModule],
+  providers: [
+    ...services,
+    BearerStrategy,
+    ApiKeyStrategy,
+    CookieStrategy,
+    Refusals,
+    SessionResolver,
+    { provide: APP_GUARD, useClass: AccessGuard },
+    { provide: APP_INTERCEPTOR, useExisting: Refusals },
+  ],
+  exports: services,
+})
+export class AuthModule implements OnModuleInit, BeforeApplicationShutdown {
+  constructor(
+    private readonly settings: Settings,
+    private readonly operators: Operators,
+    private readonly rateLimiter: RateLimiter,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    const generated = await this.operators.ensureFirst(this.settings.operator ?? {});
+    // For the person at the terminal, and so not through the log.
+    if (generated) {
+      process.stdout.write(
+        `The first operator is ${generated.email}, with the password ${generated.password} (shown only now).\n`,
+      );
+    }
+  }
+
+  beforeApplicationShutdown(): void {
+    this.rateLimiter.close();
+  }
+}

@@ -1,0 +1,19 @@
+import { holds, PERMISSIONS } from '@veilrun/core';
+import type { Principal } from '@veilrun/identity';
+import type { Viewer } from './session.types';
+
+export function toViewer(principal: Principal): Viewer {
+  if (principal.kind === 'operator') {
+    return { id: principal.id, name: 'Operator', email: principal.email, operator: true, roles: [], permissions: [] };
+  }
+  const { caller, name, credentialId } = principal;
+  return {
+    id: caller.user?.id ?? credentialId,
+    name,
+    email: caller.user?.email,
+    operator: false,
+    accountId: caller.accountId,
+    roles: caller.roles,
+    permissions: PERMISSIONS.filter((permission) => holds(caller, permission)),
+  };
+}

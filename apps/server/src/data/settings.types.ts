@@ -1,0 +1,36 @@
+import { Field, InputType, Int, ObjectType } from '@nestjs/graphql';
+
+const NAMES = 'Further key names whose values are sensitive.';
+const PATTERNS = 'Further shapes of sensitive text, as RE2 patterns.';
+const DISABLED = 'The built-in detectors that are turned off.';
+const RETENTION = 'For how many days audit events keep their payloads. Null keeps them for ever.';
+
+@ObjectType({ description: 'What an account treats as sensitive, and how long it keeps history.' })
+export class AccountSettings {
+  @Field(() => [String], { description: NAMES })
+  sensitiveNames!: string[];
+
+  @Field(() => [String], { description: PATTERNS })
+  sensitivePatterns!: string[];
+
+  @Field(() => [String], { description: DISABLED })
+  disabledDetectors!: string[];
+
+  @Field(() => Int, { nullable: true, description: RETENTION })
+  retentionDays!: number | null;
+}
+
+@InputType({ description: 'A setting that is left out stays as it is. Null restores its default.' })
+export class AccountSettingsInput {
+  @Field(() => [String], { nullable: true, description: NAMES })
+  sensitiveNames?: string[];
+
+  @Field(() => [String], { nullable: true, description: PATTERNS })
+  sensitivePatterns?: string[];
+
+  @Field(() => [String], { nullable: true, description: DISABLED })
+  disabledDetectors?: string[];
+
+  @Field(() => Int, { nullable: true, description: RETENTION })
+  retentionDays?: number | null;
+}

@@ -1,0 +1,23 @@
+import { Module } from '@nestjs/common';
+import { Agents } from '@veilrun/agents';
+import { AuditWriter } from '@veilrun/audit';
+import { Database } from '@veilrun/database';
+import { Groups } from '@veilrun/identity';
+import { ApiKeysResolver } from './api-keys.resolver';
+import { GroupsResolver } from './groups.resolver';
+import { UsersResolver } from './users.resolver';
+
+@Module({
+  providers: [
+    {
+      provide: Groups,
+      inject: [Database, AuditWriter, Agents],
+      useFactory: (database: Database, audit: AuditWriter, agents: Agents) =>
+        new Groups(database, audit, agents.renameGroup.bind(agents)),
+    },
+    UsersResolver,
+    GroupsResolver,
+    ApiKeysResolver,
+  ],
+})
+export class PeopleModule {}

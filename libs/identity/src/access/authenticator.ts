@@ -1,0 +1,60 @@
+import type { Actor } from '@veilrun/core';
+import type { Database } from '@veilrun/database';
+import { readToken, type TokenClaim } from '../credentials/tokens';
+import type { AccountCaller, AccountLimits, OperatorPrincipal, Principal } from '../principal';
+
+type ActorRow = { revision: number; limits: AccountLimits; name: string; roles: string[] } & (
+  { user_id?: null } | { user_id: string; email: string; groups: string[] }
+);
+
+const LOOK_UPS = {
+  session: { name: 'authenticate_session', text: 'SELECT * FROM authenticate_session($1, $2)' },
+  'api-key': { name: 'authenticate_api_key', text: 'SELECT * FROM authenticate_api_key($1, $2)' },
+};
+
+/** Nothing is cached, so a revocation holds from the next request on every server. Each call is one statement. */
+export class Authenticator {
+  constructor(private readonly database: Database) {}
+
+  /** Undefined for a token that is unknown, expired or revoked, or whose user or account is shut out. */
+  async authenticate(token: string, address?: string): Promise<Principal | undefined> {
+    const claim = readToken(token);
+    if (!claim || claim.kind === 'link') return undefined;
+    if (claim.kind === 'operator') return this.findOperator(claim, address);
+    const [row] = await this.database.query<ActorRow & { credential_id: string }>({
+      ...LOOK_UPS[claim.kind],
+      values: [claim.accountId, claim.tokenHash],
+    });
+    if (!row) return undefined;
+    const actor: Actor = row.user_id ? { type: 'user', id: row.user_id } : { type: 'api-key', id: row.credential_id };
+    const caller = toCaller(claim.accountId, actor, row, address);
+    return { kind: 'account', caller, credentialId: row.credential_id, name: row.name };
+  }
+
+  /** The caller for work that was queued by `actor`, or undefined if it or its account has lost access since. */
+  async callerFor(accountId: string, actor: Actor): Promise<AccountCaller | undefined> {
+    const hasRow = actor.type === 'user' || actor.type === 'api-key';
+    const [row] = await this.database.query<ActorRow>({
+      name: 'find_actor',
+      text: 'SELECT * FROM find_actor($1, $2, $3)',
+      values: [accountId, actor.type, hasRow ? actor.id : null],
+    });
+    return row && toCaller(accountId, actor, row);
+  }
+
+  private async findOperator({ tokenHash }: TokenClaim, address?: string): Promise<OperatorPrincipal | undefined> {
+    const [row] = await this.database.query<{ id: string; email: string; credentialId: string }>({
+      text: `SELECT o.id, o.email, s.id AS "credentialId"
+             FROM operator_sessions s JOIN operators o ON o.id = s.operator_id
+             WHERE s.token_hash = $1 AND s.expires_at > now()`,
+      values: [tokenHash],
+    });
+    return row && { kind: 'operator', ...row, actor: { type: 'operator', id: row.id }, address };
+  }
+}
+
+function toCaller(accountId: string, actor: Actor, row: ActorRow, address?: string): AccountCaller {
+  const { revision, limits, name, roles } = row;
+  const user = row.user_id ? { id: row.user_id, name, email: row.email, roles, groups: row.groups } : undefined;
+  return { accountId, accountRevision: revision, actor, user, roles, address, limits };
+}

@@ -1,0 +1,111 @@
+import type { AuditWriter } from '@veilrun/audit';
+import { badInput, VeilrunError, type Actor } from '@veilrun/core';
+import type { Database, Tx } from '@veilrun/database';
+import { sanitizeUntracked } from '@veilrun/redaction';
+import { z } from 'zod';
+import { hashPassword, upgradedHash, verifyPassword } from '../credentials/passwords';
+import { issueToken } from '../credentials/tokens';
+import * as fields from '../fields';
+import { inLogOf, OPERATOR_LOG, type Principal } from '../principal';
+import { announceAccessChange } from './access-changes';
+import { findLogin, loginOf, type Login } from './logins';
+import type { PasswordThrottle, SignInName } from './password-throttle';
+
+export interface NewSession {
+  readonly token: string;
+  readonly expiresAt: Date;
+}
+
+const HOUR_MS = 3_600_000;
+const SESSION_MS = { user: 7 * 24 * HOUR_MS, operator: 12 * HOUR_MS };
+const STRANGER: Actor = { type: 'system', id: null };
+const newPassword = z.object({ password: fields.password });
+
+/** All that takes a password, for users and operators alike. */
+export class SignIn {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: AuditWriter,
+    private readonly throttle: PasswordThrottle,
+  ) {}
+
+  /** An unknown account or address takes the same steps as a wrong password, and gets the same answer. */
+  async withPassword({ password, ...name }: SignInName & { password: string }, address?: string): Promise<NewSession> {
+    const { login, logId, suspended } = await findLogin(this.database, name);
+    const recordFailure = (action: string, reason: string): Promise<void> =>
+      this.database.inAccount(logId, (tx) =>
+        this.audit.append(tx, inLogOf(logId, { actor: login?.actor ?? STRANGER, address }), {
+          action,
+          target: login?.target,
+          subjectUserId: login?.userId,
+          // Whatever else was typed as an address may be a password.
+          payload: sanitizeUntracked({ reason, email: z.email().max(254).safeParse(name.email).data ?? null }),
+        }),
+      );
+    const verified = await this.throttle.attempt({
+      name,
+      address,
+      onThrottled: () => recordFailure('sign-in.throttled', 'too many failures'),
+      check: async () => {
+        const matches = await verifyPassword(password, login?.passwordHash);
+        if (matches && login && !login.disabled) return login;
+        await recordFailure('sign-in.failed', !login ? 'unknown address' : matches ? 'disabled' : 'wrong password');
+        throw wrongCredentials();
+      },
+    });
+    if (suspended) {
+      await recordFailure('sign-in.failed', 'account suspended');
+      throw new VeilrunError('FORBIDDEN', 'This account is suspended.');
+    }
+    return this.openSession(verified, logId, password, address);
+  }
+
+  /** Ends every other session of the user or operator. */
+  async changePassword(principal: Principal, current: string, password: string): Promise<void> {
+    fields.accept(newPassword, { password });
+    const { login, name, by } = await loginOf(this.database, principal);
+    const record = (tx: Tx, action: string): Promise<void> =>
+      this.audit.append(tx, by, { action, target: login.target, payload: sanitizeUntracked({}) });
+    const recordAlone = (action: string): Promise<void> =>
+      this.database.inAccount(by.accountId, (tx) => record(tx, action));
+    await this.throttle.attempt({
+      name,
+      address: by.address,
+      onThrottled: () => recordAlone('sign-in.throttled'),
+      check: async () => {
+        if (await verifyPassword(current, login.passwordHash)) return;
+        await recordAlone('password-change.failed');
+        throw badInput('current is not your password.', { fields: ['current'] });
+      },
+    });
+    const passwordHash = await hashPassword(password);
+    await this.database.inAccount(by.accountId, async (tx) => {
+      if (!(await login.replaceHash(tx, passwordHash))) throw wrongCredentials();
+      await login.endOtherAccess(tx, principal.credentialId);
+      await announceAccessChange(tx, by.accountId);
+      await record(tx, 'password.changed');
+    });
+  }
+
+  private async openSession(login: Login, logId: string, password: string, address?: string): Promise<NewSession> {
+    const isOperator = logId === OPERATOR_LOG;
+    const { token, tokenHash } = issueToken(isOperator ? 'operator' : 'session', logId);
+    const expiresAt = new Date(Date.now() + SESSION_MS[isOperator ? 'operator' : 'user']);
+    const passwordHash = await upgradedHash(password, login.passwordHash ?? '');
+    await this.database.inAccount(logId, async (tx) => {
+      // A reset while the password was being checked must not leave a session that the old one opened.
+      if (!(await login.replaceHash(tx, passwordHash))) throw wrongCredentials();
+      const sessionId = await login.addSession(tx, { tokenHash, expiresAt, address });
+      await this.audit.append(tx, inLogOf(logId, { actor: login.actor, address }), {
+        action: 'sign-in.succeeded',
+        target: login.target,
+        payload: sanitizeUntracked({ after: { id: sessionId, expiresAt: expiresAt.toISOString() } }),
+      });
+    });
+    return { token, expiresAt };
+  }
+}
+
+function wrongCredentials(): VeilrunError {
+  return new VeilrunError('UNAUTHENTICATED', 'The account, email address or password is wrong.');
+}

@@ -1,0 +1,72 @@
+import type { AuditWriter } from '@veilrun/audit';
+import type { Caller } from '@veilrun/core';
+import { bumpRevision, type Database, type Tx } from '@veilrun/database';
+import { Detectors } from '@veilrun/redaction';
+import { z } from 'zod';
+import { changeEvent } from '../change-event';
+import * as fields from '../fields';
+
+export type AccountSettings = {
+  readonly sensitiveNames: string[];
+  readonly sensitivePatterns: string[];
+  readonly disabledDetectors: string[];
+  /** Null keeps payloads for ever. */
+  readonly retentionDays: number | null;
+};
+
+const DEFAULTS: AccountSettings = {
+  sensitiveNames: [],
+  sensitivePatterns: [],
+  disabledDetectors: [],
+  retentionDays: null,
+};
+const MAX_RETENTION_DAYS = 36_500;
+
+const settingChanges = z.object({
+  sensitiveNames: z.array(fields.label).nullish(),
+  sensitivePatterns: z.array(fields.pattern).nullish(),
+  disabledDetectors: fields.labels.nullish(),
+  retentionDays: z
+    .int()
+    .min(1, 'must be at least 1, or null to keep payloads for ever')
+    .max(MAX_RETENTION_DAYS, `must be at most ${MAX_RETENTION_DAYS}`)
+    .nullish(),
+});
+
+export class AccountSettingsStore {
+  constructor(
+    private readonly database: Database,
+    private readonly audit: AuditWriter,
+  ) {}
+
+  read({ accountId }: Caller): Promise<AccountSettings> {
+    return this.database.global((tx) => readSettings(tx, accountId));
+  }
+
+  /** A setting that is left out stays as it is, and null restores its default. */
+  async update(caller: Caller, input: z.input<typeof settingChanges>): Promise<AccountSettings> {
+    const given = Object.entries(fields.accept(settingChanges, input)).filter(([, value]) => value !== undefined);
+    const { accountId } = caller;
+    return this.database.inAccount(accountId, async (tx) => {
+      await bumpRevision(tx, accountId);
+      const before = await readSettings(tx, accountId);
+      const merged = Object.entries({ ...before, ...Object.fromEntries(given) });
+      const stored = Object.fromEntries(merged.filter(([, value]) => value !== null));
+      const after: AccountSettings = { ...DEFAULTS, ...stored };
+      assertUsable(after);
+      await tx.account.update({ where: { id: accountId }, data: { settings: stored } });
+      await this.audit.append(tx, caller, changeEvent('settings.updated', `account:${accountId}`, before, after));
+      return after;
+    });
+  }
+}
+
+async function readSettings(tx: Tx, id: string): Promise<AccountSettings> {
+  const { settings } = await tx.account.findUniqueOrThrow({ where: { id } });
+  return { ...DEFAULTS, ...(settings as Partial<AccountSettings>) };
+}
+
+/** Building the detectors refuses an unknown one or a bad pattern now, and not in the middle of a run. */
+function assertUsable({ sensitiveNames, sensitivePatterns, disabledDetectors }: AccountSettings): void {
+  new Detectors({ names: sensitiveNames, patterns: sensitivePatterns, disabled: disabledDetectors });
+}
