@@ -1,3 +1,4 @@
+import type { Author } from '@veilrun/audit';
 import type { Caller } from '@veilrun/core';
 
 /** What the operator allows an account. A limit that is left out has its default. */
@@ -25,25 +26,25 @@ export interface AccountPrincipal {
 }
 
 /** An operator has no `Caller`, so nothing that reads inside an account can be called for one. */
-export interface OperatorPrincipal extends Author {
+export interface OperatorPrincipal extends Initiator {
   readonly kind: 'operator';
   readonly id: string;
   readonly email: string;
   readonly credentialId: string;
 }
 
-/** Who an audit event names. */
-export type Author = Pick<Caller, 'actor' | 'address'>;
+/** Who an audit event names, before it is known whose log it goes to. */
+export type Initiator = Omit<Author, 'accountId'>;
 
 /** The log for events that belong to no account. No account has this id, so none can read it. */
 export const OPERATOR_LOG = '00000000-0000-0000-0000-000000000000';
 
 /** Addresses an event to the log of `accountId`. */
-export function inLogOf(accountId: string, { actor, address }: Author): Author & Pick<Caller, 'accountId'> {
+export function inLogOf(accountId: string, { actor, address }: Initiator): Author {
   return { accountId, actor, address };
 }
 
 /** Addresses an event to the principal's own log. */
-export function authorOf(principal: Principal): Author & Pick<Caller, 'accountId'> {
+export function authorOf(principal: Principal): Author {
   return principal.kind === 'account' ? principal.caller : inLogOf(OPERATOR_LOG, principal);
 }

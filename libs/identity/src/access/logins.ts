@@ -1,8 +1,9 @@
-import { VeilrunError, type Actor, type Caller } from '@veilrun/core';
+import type { Author } from '@veilrun/audit';
+import { VeilrunError, type Actor } from '@veilrun/core';
 import type { Database, Tx } from '@veilrun/database';
 import { v7 as newId } from 'uuid';
 import * as fields from '../fields';
-import { inLogOf, OPERATOR_LOG, type Author, type Principal } from '../principal';
+import { inLogOf, OPERATOR_LOG, type Principal } from '../principal';
 import type { SignInName } from './password-throttle';
 
 interface SessionRow {
@@ -49,7 +50,7 @@ export async function findLogin(database: Database, name: SignInName): Promise<F
 export async function loginOf(
   database: Database,
   principal: Principal,
-): Promise<{ login: Login; name: SignInName; by: Author & Pick<Caller, 'accountId'> }> {
+): Promise<{ login: Login; name: SignInName; by: Author }> {
   if (principal.kind === 'operator') {
     const operator = await database.global((tx) => tx.operator.findUniqueOrThrow({ where: { id: principal.id } }));
     return { login: operatorLogin(operator), name: { email: operator.email }, by: inLogOf(OPERATOR_LOG, principal) };

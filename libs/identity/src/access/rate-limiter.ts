@@ -72,7 +72,9 @@ export class RateLimiter {
   private shareSoon(): void {
     if (this.timer || this.closed) return;
     this.timer = setTimeout(async () => {
-      await this.share().catch((error: unknown) => logger.warn('Request counts were not shared', describeError(error)));
+      await this.share().catch((error: unknown) =>
+        logger.warn('Request counts were not shared.', describeError(error)),
+      );
       this.timer = undefined;
       if ([...this.minutes.values()].some(({ unshared }) => unshared)) this.shareSoon();
     }, SHARE_EVERY_MS).unref();

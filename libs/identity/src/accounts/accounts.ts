@@ -11,7 +11,7 @@ import * as fields from '../fields';
 import { pageById } from '../paging';
 import { insertLink, type PasswordLink } from '../people/password-links';
 import { insertUser, newUser, userEvent } from '../people/user-rows';
-import { inLogOf, OPERATOR_LOG, type AccountLimits, type Author } from '../principal';
+import { inLogOf, OPERATOR_LOG, type AccountLimits, type Initiator } from '../principal';
 import { deleteAccountRows } from './delete-account-rows';
 
 export interface Account {
@@ -72,7 +72,10 @@ export class Accounts {
   }
 
   /** The owner is an admin whatever roles are given. One with no password gets an invitation. */
-  async create(by: Author, input: z.input<typeof newAccount>): Promise<Account & { ownerInvitation?: PasswordLink }> {
+  async create(
+    by: Initiator,
+    input: z.input<typeof newAccount>,
+  ): Promise<Account & { ownerInvitation?: PasswordLink }> {
     const { slug, name, owner } = fields.accept(newAccount, input);
     const passwordHash = owner.password ? await hashPassword(owner.password) : null;
     const id = newId();
@@ -95,12 +98,12 @@ export class Accounts {
   }
 
   /** Sessions and keys are kept, and work again when the account is resumed. */
-  setSuspended(by: Author, id: string, suspended: boolean): Promise<Account> {
+  setSuspended(by: Initiator, id: string, suspended: boolean): Promise<Account> {
     return this.change(by, id, suspended ? 'account.suspended' : 'account.resumed', () => ({ suspended }));
   }
 
   /** A limit that is left out stays as it is, and null restores its default. */
-  async setLimits(by: Author, id: string, input: z.input<typeof limitChanges>): Promise<Account> {
+  async setLimits(by: Initiator, id: string, input: z.input<typeof limitChanges>): Promise<Account> {
     const given = Object.entries(fields.accept(limitChanges, input)).filter(([, value]) => value !== undefined);
     return this.change(by, id, 'account-limits.updated', (before) => {
       const merged = Object.entries({ ...before.limits, ...Object.fromEntries(given) });
@@ -109,7 +112,7 @@ export class Accounts {
   }
 
   /** Removes all that the account holds, its log included. The operators' log records that. */
-  async delete(by: Author, id: string): Promise<void> {
+  async delete(by: Initiator, id: string): Promise<void> {
     await this.withLocked(id, async (tx, before) => {
       await deleteAccountRows(tx, before.id);
       await announceAccessChange(tx, before.id);
@@ -120,7 +123,7 @@ export class Accounts {
   }
 
   private change(
-    by: Author,
+    by: Initiator,
     id: string,
     action: string,
     changesTo: (before: Account) => { suspended?: boolean; limits?: Record<string, number> },
