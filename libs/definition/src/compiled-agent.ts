@@ -1,6 +1,9 @@
 import type { JsonObject } from '@veilrun/core';
 import type { Condition, Field, RenderSettings } from '@veilrun/expressions';
 import type { Path, Tracked } from '@veilrun/redaction';
+import type { StepType } from './step-types';
+
+export type { StepType };
 
 /** A valid definition with its templates parsed and its graph worked out. One serves all runs of a version. */
 export interface CompiledAgent {
@@ -9,6 +12,8 @@ export interface CompiledAgent {
   readonly description?: string | undefined;
   readonly settings: RenderSettings;
   readonly variables: ReadonlyMap<string, CompiledVariable>;
+  /** `acceptInput` adds the defaults of the variables that the caller left out. */
+  readonly defaultsInInput: boolean;
   readonly inputSchema?: CompiledSchema | undefined;
   readonly outputSchema?: CompiledSchema | undefined;
   readonly triggers: readonly Trigger[];
@@ -22,7 +27,7 @@ export interface CompiledVariable {
   readonly name: string;
   readonly scope: 'run' | 'conversation' | 'user';
   readonly internal: boolean;
-  /** The declaration as written, for forms. */
+  /** The declaration as written, except that its default is converted to the type. */
   readonly declaration: JsonObject;
   /** Converts text to the declared type and checks the options. Marks are kept; a problem never quotes the value. */
   accept(value: Tracked): { readonly value: Tracked } | { readonly problem: string };
@@ -50,9 +55,6 @@ export interface CompiledGraph {
   readonly steps: readonly CompiledStep[];
 }
 
-export type StepType =
-  'input' | 'http' | 'condition' | 'set-variable' | 'loop' | 'code' | 'ai' | 'email' | 'wait' | 'agent' | 'output';
-
 export interface CompiledStep {
   /** Unique in the agent, loop bodies included. */
   readonly key: string;
@@ -62,6 +64,8 @@ export interface CompiledStep {
   /** An `ai` step's slots. They are rendered first, and are not part of `fields`. */
   readonly promptVariables?: Field | undefined;
   readonly data: JsonObject;
+  /** Replaces a successful result. It is rendered with the original result under the step's own key. */
+  readonly result?: Field | undefined;
   /** Names for paths in the result, with any `response.` prefix removed. */
   readonly outputs: ReadonlyMap<string, Path>;
   readonly outputSchema?: CompiledSchema | undefined;
@@ -99,7 +103,7 @@ export interface SensitivePaths {
   readonly account: readonly Path[];
   readonly userData: readonly Path[];
   readonly user: readonly Path[];
-  /** By step key: paths in the result, before its `outputs` are added. */
+  /** By step key: paths in the result, before `result` reshapes it and its `outputs` are added. */
   readonly results: ReadonlyMap<string, readonly Path[]>;
   /** By step key: paths in its rendered `with`, such as a Set Variable's `value` or a loop's `items`. */
   readonly fields: ReadonlyMap<string, readonly Path[]>;

@@ -1,1 +1,13 @@
+export type { DataEntryName } from './analysis/analysis';
+export * from './check-definition';
 export * from './compiled-agent';
+export * from './diagnostics/diagnostic';
+export * from './diagnostics/report';
+export * from './input/accept-input';
+export { callerSchema } from './input/caller-schema';
+export { agentFileSchema, type AgentDefinition } from './schema/agent';
+export * from './source/read-source';
+export type { SourceFile } from './source/source-file';
+export * from './validate-definition';
+export * from './compile/render-settings';
+export * from './editing/rename';

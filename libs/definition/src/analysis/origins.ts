@@ -1,0 +1,143 @@
+import type { Reference } from '@veilrun/expressions';
+import type { Path, PathSegment } from '@veilrun/redaction';
+import type { DocumentPath } from '../diagnostics/diagnostic';
+import { mapOf, type OutlineStep } from '../outline/outline';
+import { isTemplate } from '../schema/parts';
+import type { Analysis } from './analysis';
+import { pathOf, type Target } from './resolve';
+import type { Part, Site } from './sites';
+
+/** A variable that is set from a part of itself would lengthen a path for ever. A shorter path covers more. */
+const LONGEST_PATH = 16;
+const MOST_PATHS_IN_A_VALUE = 256;
+
+/** Follows values back through an agent, to every place that they may have come from. */
+export class Origins {
+  private readonly found = new Map<string, Target[]>();
+  private readonly pending: Target[] = [];
+  private readonly setters: readonly OutlineStep[];
+
+  constructor(private readonly analysis: Analysis) {
+    this.setters = analysis.outline.steps.filter(({ written }) => written.type === 'set-variable');
+  }
+
+  add(target: Target): void {
+    const id = `${target.source} ${target.step?.index} ${target.undeclared}`;
+    const known = this.found.get(id) ?? [];
+    this.found.set(id, known);
+    if (known.some(({ path }) => covers(path, target.path))) return;
+    // A result can only come from earlier steps, but the number of its paths can still double at each of them.
+    const crowded = known.length >= MOST_PATHS_IN_A_VALUE;
+    const length = !crowded ? LONGEST_PATH : target.step ? 0 : 1;
+    const added = { ...target, path: target.path.slice(0, length) };
+    known.push(added);
+    this.pending.push(added);
+  }
+
+  /** Adds what `reference` reads, or the part of it that `rest` leads to. */
+  addReference(site: Site, reference: Reference, rest: Path = []): void {
+    for (const target of this.analysis.resolver.targets(site, [...pathOf(reference), ...rest])) this.add(target);
+  }
+
+  /** Adds all that the text at `site` may print. */
+  addPrinted(site: Site, rest: Path = []): void {
+    for (const reference of site.analysis.references) {
+      if (reference.printed || reference.redacted) this.addReference(site, reference, passesWhole(site, reference) ? rest : []);
+    }
+  }
+
+  /** All that was added, and all that it may derive from. */
+  trace(): Target[] {
+    for (let target = this.pending.pop(); target; target = this.pending.pop()) this.stepBack(target);
+    return [...this.found.values()].flatMap((targets) =>
+      targets.filter((target) => !targets.some((other) => other !== target && covers(other.path, target.path))),
+    );
+  }
+
+  private stepBack({ source, step, path }: Target): void {
+    if (source === 'variables') this.fromVariable(path);
+    if (!step) return;
+    if (source === 'result') this.fromResult(step, path);
+    else if (source === 'rawResult') this.fromRawResult(step, path);
+    else this.fromTemplates(step, source === 'shape' ? 'result' : source, path);
+  }
+
+  private fromVariable([name = null, ...rest]: Path): void {
+    const { variables } = this.analysis.outline;
+    for (const [declared, declaration] of Object.entries(variables)) {
+      if (!mayBe(name, declared)) continue;
+      if (mapOf(declaration).internal !== true) this.add({ source: 'input', path: [declared, ...rest] });
+    }
+    for (const step of this.setters) {
+      const set = step.fields.name;
+      if (typeof set === 'string' && (isTemplate(set) || mayBe(name, set))) this.add({ source: 'with', step, path: ['value', ...rest] });
+    }
+  }
+
+  private fromResult(step: OutlineStep, path: Path): void {
+    const [first, ...rest] = path;
+    const paths = [path];
+    for (const [name, output] of step.outputs) if (first !== undefined && mayBe(first, name)) paths.push([...output, ...rest]);
+    const source = step.written.result === undefined ? 'rawResult' : 'shape';
+    for (const inner of paths) {
+      this.add({ source, step, path: inner });
+      // `.value` of a list is the list.
+      if (inner.length > 1 && inner[0] === 'value' && !hasValueField(step)) this.add({ source, step, path: inner.slice(1) });
+      // A failure is not reshaped.
+      if (source === 'shape' && step.written.onError === 'continue') this.add({ source: 'rawResult', step, path: inner });
+    }
+  }
+
+  private fromRawResult(step: OutlineStep, path: Path): void {
+    const [first = null, ...rest] = path;
+    if (step.spec?.result === 'input') this.add({ source: 'input', path });
+    else if (step.spec?.result === 'fields') this.add({ source: 'with', step, path });
+    else if (step.written.type === 'set-variable' && mayBe(first, 'value')) this.add({ source: 'with', step, path: ['value', ...rest] });
+    else if (step.spec?.hasBody && mayBe(first, 'results')) {
+      for (const last of possiblyLast(step)) this.add({ source: 'result', step: last, path: rest.slice(1) });
+    }
+  }
+
+  private fromTemplates(step: OutlineStep, part: Part, path: Path): void {
+    for (const site of this.analysis.sites.in(step, part)) {
+      if (!overlaps(site.field, path)) continue;
+      if (!site.inKey) this.addPrinted(site, path.slice(site.field.length));
+      else if (path.length < site.field.length) this.addPrinted(site);
+    }
+  }
+}
+
+function hasValueField({ written, spec }: OutlineStep): boolean {
+  return written.result === undefined && spec !== undefined && (typeof spec.result === 'string' || spec.result.type === 'object');
+}
+
+/** In a plain chain the last step gives a pass's result. With branches, or an output step, any step may. */
+function possiblyLast({ body, written }: OutlineStep): OutlineStep[] {
+  const isChain = written.edges === undefined && !body.slice(0, -1).some((step) => step.written.type === 'output');
+  return isChain ? body.slice(-1) : body;
+}
+
+/** Whether the field's value is the very value that `reference` reads, so that a part of one is that part of the other. */
+function passesWhole({ text, analysis: { placeholders } }: Site, { filters, indirect, called }: Reference): boolean {
+  const [only] = placeholders;
+  const alone = placeholders.length === 1 && only?.start === 0 && only.end === text.length;
+  return alone && !indirect && !called && !text.includes('(') && filters.every((name) => name === 'default');
+}
+
+function mayBe(segment: PathSegment, name: string): boolean {
+  return segment === null || String(segment).toLowerCase() === name.toLowerCase();
+}
+
+function covers(outer: Path, inner: Path): boolean {
+  return outer.length <= inner.length && outer.every((segment, at) => segment === null || segment === inner[at]);
+}
+
+/** Whether one of the two paths may lead into the other. */
+function overlaps(field: DocumentPath, path: Path): boolean {
+  return field.every((key, at) => {
+    const segment = path[at];
+    if (segment === undefined) return true;
+    if (typeof key === 'string') return isTemplate(key) || mayBe(segment, key);
+    return mayBe(segment, String(key)) || Number(segment) < 0 || segment === 'last' || (segment === 'first' && key === 0);
+  });
+}

@@ -1,0 +1,38 @@
+import type { Json } from '@veilrun/core';
+import type { Reference } from '@veilrun/expressions';
+import { Detectors } from '@veilrun/redaction';
+import type { DocumentPath } from '../diagnostics/diagnostic';
+import { mapOf } from '../outline/outline';
+import { valueAt } from '../schema/shape-problems';
+import type { Site } from './sites';
+
+export function isSensitiveName(name: unknown): boolean {
+  return typeof name === 'string' && Detectors.standard.isSensitiveName(name);
+}
+
+export function isSensitiveVariable(name: string, declaration: Json): boolean {
+  const { sensitive, type } = mapOf(declaration);
+  return sensitive === true || type === 'password' || (type !== 'boolean' && isSensitiveName(name));
+}
+
+/** Whether the field stands under a sensitive key, or is the value of a `{ name, value }` pair with a sensitive name. */
+export function standsUnderSensitiveName(root: Json | undefined, field: DocumentPath): boolean {
+  return field.some((key, at) => {
+    if (key !== 'value') return isSensitiveName(key);
+    const pair = mapOf(valueAt(root, field.slice(0, at)));
+    return isSensitiveName(pair.name ?? pair.key);
+  });
+}
+
+const LONGEST_LABEL = 120;
+const LABEL = /([\p{L}\p{N}_-]+)["']?\s*[=:]\s*["']?(?:(?:Bearer|Basic|Token) )?$/iu;
+const USER_IN_URL = /:\/\/[^/@]*:$/;
+
+/** Whether the text before the placeholder names it, as in `?token={{ x }}` or `"password": "{{ x }}"`. */
+export function isLabelledSensitive({ text, analysis }: Site, { start }: Reference): boolean {
+  const placeholder = analysis.placeholders.find((one) => one.start <= start && start < one.end);
+  if (!placeholder?.start) return false;
+  const before = text.slice(Math.max(0, placeholder.start - LONGEST_LABEL), placeholder.start);
+  if (text[placeholder.end] === '@' && USER_IN_URL.test(before)) return true;
+  return /[=:]/.test(before.slice(-12)) && isSensitiveName(LABEL.exec(before)?.[1]);
+}

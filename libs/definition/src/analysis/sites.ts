@@ -1,0 +1,86 @@
+import { isJsonObject, type Json } from '@veilrun/core';
+import { analyzeCondition, analyzeTemplate } from '@veilrun/expressions';
+import type { DocumentPath, Place } from '../diagnostics/diagnostic';
+import { listOf, mapOf, type Outline, type OutlineStep } from '../outline/outline';
+import { isTemplate } from '../schema/parts';
+
+export type TemplateAnalysis = ReturnType<typeof analyzeTemplate>;
+
+/** The parts of a step that hold expressions. `when` stands for its branches and the edges that enter it. */
+export type Part = 'with' | 'data' | 'result' | 'when';
+
+/** One template or condition in a definition. */
+export interface Site extends Place {
+  /** The step in whose scope it is evaluated. */
+  readonly step: OutlineStep;
+  readonly part: Part;
+  /** The path from that part. */
+  readonly field: DocumentPath;
+  readonly text: string;
+  readonly analysis: TemplateAnalysis;
+}
+
+/** Calls `visit` with each key and each text in `value`. */
+export function eachText(value: Json | undefined, visit: (text: string, field: DocumentPath, inKey: boolean) => void, field: DocumentPath = []): void {
+  if (typeof value === 'string') visit(value, field, false);
+  else if (Array.isArray(value)) value.forEach((item, index) => eachText(item, visit, [...field, index]));
+  else if (isJsonObject(value)) {
+    for (const [key, member] of Object.entries(value)) {
+      const inner = [...field, key];
+      visit(key, inner, true);
+      eachText(member, visit, inner);
+    }
+  }
+}
+
+export function isLiteral({ spec, fields }: OutlineStep, field: DocumentPath): boolean {
+  return spec?.modeAt?.(field, fields) === 'literal';
+}
+
+/** Every template and condition of an agent, each analysed once. */
+export class Sites {
+  readonly all: Site[] = [];
+  private readonly byStep = new Map<OutlineStep, Site[]>();
+  private readonly templates = new Map<string, TemplateAnalysis>();
+
+  constructor(outline: Outline) {
+    for (const step of outline.steps) {
+      this.byStep.set(step, []);
+      // With no known type, there is no telling which fields are templates.
+      if (step.spec) this.addTemplates(step, 'with', step.fields, [...step.path, 'with']);
+      this.addTemplates(step, 'data', step.data, [...step.path, 'data']);
+      this.addTemplates(step, 'result', step.written.result, [...step.path, 'result']);
+      if (step.written.type !== 'condition') continue;
+      listOf(step.fields.branches).forEach((branch, index) => {
+        this.addTest(step, mapOf(branch).when, [...step.path, 'with', 'branches', index, 'when']);
+      });
+    }
+    for (const { to, written, path } of outline.edges) if (to) this.addTest(to, written.when, [...path, 'when']);
+  }
+
+  in(step: OutlineStep, part: Part): Site[] {
+    return this.byStep.get(step)?.filter((site) => site.part === part) ?? [];
+  }
+
+  private addTemplates(step: OutlineStep, part: Part, value: Json | undefined, at: DocumentPath): void {
+    eachText(value, (text, field, inKey) => {
+      if (!isTemplate(text) || (part === 'with' && isLiteral(step, field))) return;
+      const analysis = this.templates.get(text) ?? analyzeTemplate(text);
+      this.templates.set(text, analysis);
+      this.add({ step, part, field, path: [...at, ...field], inKey, text, analysis });
+    });
+  }
+
+  private addTest(step: OutlineStep, test: Json | undefined, path: DocumentPath): void {
+    if (typeof test === 'string') this.add({ step, part: 'when', field: [], path, text: test, analysis: analyzeCondition(test) });
+    if (!isJsonObject(test)) return;
+    for (const side of ['left', 'right']) this.addTemplates(step, 'when', test[side], [...path, side]);
+    for (const list of ['all', 'any']) listOf(test[list]).forEach((inner, index) => this.addTest(step, inner, [...path, list, index]));
+    this.addTest(step, test.not, [...path, 'not']);
+  }
+
+  private add(site: Site): void {
+    this.all.push(site);
+    this.byStep.get(site.step)?.push(site);
+  }
+}

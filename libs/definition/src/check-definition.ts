@@ -1,0 +1,62 @@
+import { DEFAULT_LIMITS, type Json, type Limits } from '@veilrun/core';
+import { analyze, type DataEntryName } from './analysis/analysis';
+import { callerChosenHosts } from './checks/caller-host';
+import { declarationProblems } from './checks/declarations';
+import { graphProblems } from './checks/graph';
+import { literalSecrets } from './checks/literal-secrets';
+import { referenceProblems } from './checks/references';
+import { stepProblems } from './checks/steps';
+import { compileAgent } from './compile/compile-agent';
+import { SchemaCompiler } from './compile/json-schema';
+import type { CompiledAgent } from './compiled-agent';
+import { invalidAt, isError, type Problem } from './diagnostics/diagnostic';
+import { slugOf } from './outline/names';
+import { Outline } from './outline/outline';
+import { agentIdSchema, agentSchema } from './schema/agent';
+import { shapeProblems } from './schema/shape-problems';
+
+export interface DefinitionOptions {
+  /** Overrides the id in the file. */
+  readonly id?: string | undefined;
+  /** Gives the id when the file has neither id nor name. */
+  readonly fileName?: string | undefined;
+  /** Without this, an agent with nothing to take an id from is `untitled`. */
+  readonly idRequired?: boolean | undefined;
+  readonly limits?: Limits | undefined;
+  readonly dataEntries?: readonly DataEntryName[] | undefined;
+}
+
+export interface CheckedDefinition {
+  readonly problems: Problem[];
+  /** Present when there is no error. */
+  readonly compile?: () => CompiledAgent;
+}
+
+export function agentIdOf({ id, name }: { id?: Json; name?: Json }, options: DefinitionOptions): string | undefined {
+  const baseName = options.fileName?.replace(/^.*[\\/]|\.[^.\\/]*$/g, '') ?? '';
+  return options.id ?? (typeof id === 'string' ? id : slugOf(typeof name === 'string' ? name : '') || slugOf(baseName) || undefined);
+}
+
+/** Finds all that is wrong with a definition at once. */
+export function checkDefinition(definition: Json, options: DefinitionOptions = {}): CheckedDefinition {
+  const outline = new Outline(definition);
+  const limit = (options.limits ?? DEFAULT_LIMITS).steps;
+  const excess = outline.steps[limit];
+  if (excess) return { problems: [invalidAt(excess.path, `The agent has ${outline.steps.length} steps, past the limit of ${limit} steps.`)] };
+
+  const id = agentIdOf(outline.written, options);
+  const analysis = analyze(outline, options.dataEntries);
+  const schemas = new SchemaCompiler();
+  const problems = [
+    shapeProblems(agentSchema, definition),
+    id === undefined ? [] : shapeProblems(agentIdSchema, id, ['id']),
+    id === undefined && options.idRequired ? [invalidAt(['id'], 'The agent has no id.', 'Give it an id or a name.')] : [],
+    declarationProblems(outline, schemas),
+    stepProblems(outline),
+    graphProblems(outline),
+    referenceProblems(analysis),
+    literalSecrets(analysis),
+    callerChosenHosts(analysis),
+  ].flat();
+  return problems.some(isError) ? { problems } : { problems, compile: () => compileAgent(id ?? 'untitled', analysis, schemas) };
+}

@@ -1,0 +1,149 @@
+import type { Reference } from '@veilrun/expressions';
+import type { Path } from '@veilrun/redaction';
+import type { Analysis } from '../analysis/analysis';
+import { namespaceNamed, pathOf } from '../analysis/resolve';
+import { inputShape, memberOf, rawResultShape, resultShape, schemaShape, type Shape } from '../analysis/shapes';
+import type { Site } from '../analysis/sites';
+import { errorAt, warningAt, type Place, type Problem } from '../diagnostics/diagnostic';
+import { didYouMean } from '../diagnostics/suggest';
+import { indexOfNames, type NameIndex } from '../outline/names';
+import { mapOf, parentsOf, type OutlineStep } from '../outline/outline';
+
+/** What every value has, whatever its schema says. */
+const BUILT_IN_MEMBERS = new Set(['size', 'first', 'last']);
+/** Finding the nearest name reads every known name, so a file full of slips gets only so many suggestions. */
+const MOST_SUGGESTIONS = 200;
+
+export function referenceProblems(analysis: Analysis): Problem[] {
+  const check = new ReferenceCheck(analysis);
+  return analysis.sites.all.flatMap((site) => [
+    ...site.analysis.errors.map(({ kind, message, offset, fix }) => {
+      const end = site.analysis.placeholders.find((one) => one.start <= offset && offset < one.end)?.end ?? site.text.length;
+      return errorAt({ ...site, within: { start: offset, end } }, kind === 'UNKNOWN_FILTER' ? kind : 'SYNTAX', message, fix);
+    }),
+    ...site.analysis.references.flatMap((reference) => check.problem(site, reference) ?? []),
+  ]);
+}
+
+class ReferenceCheck {
+  private readonly dataKeys: NameIndex<string>;
+  private readonly shapes = new Map<OutlineStep, Shape>();
+  private suggestions = 0;
+
+  constructor(private readonly analysis: Analysis) {
+    this.dataKeys = indexOfNames(analysis.dataEntries?.map(({ key }) => key) ?? []);
+  }
+
+  problem(site: Site, reference: Reference): Problem | undefined {
+    const { outline, resolver } = this.analysis;
+    const [root, second, ...rest] = pathOf(reference);
+    if (typeof root !== 'string') return undefined;
+    const namespace = namespaceNamed(root, outline.exactCase);
+    if (namespace !== root) {
+      const isDefined = resolver.defined(site, root, [], outline.exactCase).length > 0;
+      if (isDefined || !namespace) return isDefined ? this.fieldProblem(site, reference) : this.bareProblem(site, reference, root);
+      if (this.dataKeys.find(root) !== undefined) return undefined;
+    }
+    const problem = second === undefined || second === null ? undefined : this.memberProblem(site, reference, namespace, String(second), rest);
+    // In another case, as in `steps.count`, the name may also be account or user data that is not there yet.
+    return problem && namespace !== root && !this.analysis.dataEntries ? { ...problem, severity: 'WARNING' } : problem;
+  }
+
+  private memberProblem(site: Site, reference: Reference, namespace: string, name: string, rest: Path): Problem | undefined {
+    const { outline } = this.analysis;
+    const place = placeOf(site, reference);
+    switch (namespace) {
+      case 'Steps':
+      case 'Inputs':
+        return this.stepProblem(site, reference, namespace, name) ?? this.fieldProblem(site, reference);
+      case 'Variables':
+        if (outline.variableNames.find(name, outline.exactCase) !== undefined || name === 'size') return undefined;
+        return errorAt(place, 'UNKNOWN_VARIABLE', `There is no variable ${name}.`, this.suggest(name, () => outline.variableNames.names()) ?? 'Declare it under variables.');
+      case 'InputSchema':
+        return this.unknownField(site, reference, schemaShape(outline.written.inputSchema, 'schema'), [name, ...rest]);
+      case 'PromptVariables': {
+        const slots = indexOfNames(Object.keys(mapOf(site.step.fields.promptVariables)));
+        if (slots.find(name, outline.exactCase) !== undefined) return undefined;
+        return warningAt(place, 'UNKNOWN_FIELD', `This step has no prompt variable ${name}.`, this.suggest(name, () => slots.names()) ?? 'Add it under promptVariables.');
+      }
+      case 'Loop':
+        return site.step.loop ? undefined : warningAt(place, 'UNKNOWN_FIELD', 'Loop is empty here, because this step is not inside a loop.');
+      default:
+        return this.fieldProblem(site, reference);
+    }
+  }
+
+  private stepProblem(site: Site, reference: Reference, namespace: string, name: string): Problem | undefined {
+    const { outline, resolver } = this.analysis;
+    const place = placeOf(site, reference);
+    const other = outline.stepsByKey.find(name, outline.exactCase);
+    if (!other) {
+      if (name === 'size') return undefined;
+      return errorAt(place, 'UNKNOWN_STEP', `There is no step ${name}.`, this.suggest(name, () => outline.stepsByKey.names()));
+    }
+    if (!resolver.sees(site, other)) return notUpstream(place, site.step, other);
+    if (namespace === 'Steps' || parentsOf(site.step).includes(other)) return undefined;
+    return errorAt(place, 'NOT_A_PARENT', `Inputs holds only direct parents, and ${other.key} is not one of ${site.step.key}.`, `Use Steps.${other.key}.`);
+  }
+
+  /** A bare name may be data or undeclared input, which only a run knows, unless it is plainly a step's key. */
+  private bareProblem(site: Site, reference: Reference, root: string): Problem | undefined {
+    const other = this.analysis.outline.stepsByKey.find(root, true);
+    if (!other || other === site.step || this.dataKeys.find(root) !== undefined) return undefined;
+    const problem = notUpstream(placeOf(site, reference), site.step, other);
+    return reference.segments.length > 1 ? problem : { ...problem, severity: 'WARNING' };
+  }
+
+  private fieldProblem(site: Site, reference: Reference): Problem | undefined {
+    const { outline, resolver } = this.analysis;
+    const [target, ...others] = resolver.of(site, reference);
+    if (!target || others.length) return undefined;
+    const { source, step, path } = target;
+    if (source === 'input') return path.length > 1 ? this.unknownField(site, reference, this.input(), path) : undefined;
+    if (source === 'rawResult') return this.unknownField(site, reference, rawResultShape(outline, step), path);
+    if (source !== 'result') return undefined;
+    const shape = this.shapes.get(step) ?? resultShape(outline, step);
+    this.shapes.set(step, shape);
+    return this.unknownField(site, reference, shape, path[0] === 'value' && shape.type === 'array' ? path.slice(1) : path);
+  }
+
+  private knownInput: Shape | undefined;
+  private input(): Shape {
+    return (this.knownInput ??= inputShape(this.analysis.outline));
+  }
+
+  /** `path` is the end of the reference. */
+  private unknownField(site: Site, reference: Reference, start: Shape, path: Path): Problem | undefined {
+    let shape = start;
+    for (const [at, key] of path.entries()) {
+      const inner = memberOf(shape, key, this.analysis.outline.exactCase);
+      if (inner) {
+        shape = inner;
+        continue;
+      }
+      if (!shape.closedBy || typeof key !== 'string' || BUILT_IN_MEMBERS.has(key)) return undefined;
+      const owner = pathOf(reference).slice(0, at - path.length).map((segment) => segment ?? '*').join('.');
+      const known = [...shape.members().keys()];
+      const fix = this.suggest(key, () => known) ?? (known.length ? `It has: ${known.slice(0, 20).join(', ')}.` : undefined);
+      const report = shape.closedBy === 'schema' && !reference.guarded ? errorAt : warningAt;
+      return report(placeOf(site, reference), 'UNKNOWN_FIELD', `${owner} has no field ${key}.`, fix);
+    }
+    return undefined;
+  }
+
+  private suggest(name: string, known: () => Iterable<string>): string | undefined {
+    return this.suggestions++ < MOST_SUGGESTIONS ? didYouMean(name, known()) : undefined;
+  }
+}
+
+function placeOf({ path, inKey }: Site, { start, end }: Reference): Place {
+  return { path, inKey, within: { start, end } };
+}
+
+function notUpstream(place: Place, step: OutlineStep, other: OutlineStep): Problem {
+  if (other === step) return errorAt(place, 'NOT_UPSTREAM', `${step.key} cannot read its own result.`);
+  const message = `${other.key} does not run before ${step.key}.`;
+  if (other === step.loop) return errorAt(place, 'NOT_UPSTREAM', message, 'Inside a loop, use Loop.item.');
+  if (other.loop && other.loop !== step.loop) return errorAt(place, 'NOT_UPSTREAM', message, `It is inside a loop: use Steps.${other.loop.key}.results.`);
+  return errorAt(place, 'NOT_UPSTREAM', message, `Put it first, or add an edge from ${other.key} to ${step.key}.`);
+}

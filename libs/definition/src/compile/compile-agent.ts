@@ -1,0 +1,76 @@
+import type { JsonObject } from '@veilrun/core';
+import { compileField } from '@veilrun/expressions';
+import type { Analysis } from '../analysis/analysis';
+import { findDataNames } from '../analysis/data-names';
+import { findSensitivePaths } from '../analysis/sensitive-paths';
+import type { CompiledAgent, CompiledEdge, CompiledStep, Trigger } from '../compiled-agent';
+import { compileVariable } from '../input/variable';
+import type { Outline, OutlineEdge, OutlineStep } from '../outline/outline';
+import type { AgentDefinition } from '../schema/agent';
+import type { EdgeDefinition, StepDefinition } from '../schema/step';
+import type { Test } from '../schema/test';
+import { compileTest } from './compile-test';
+import type { SchemaCompiler } from './json-schema';
+import { parseRenderSettings } from './render-settings';
+
+/** The definition must have passed every check. */
+export function compileAgent(id: string, analysis: Analysis, schemas: SchemaCompiler): CompiledAgent {
+  const { outline } = analysis;
+  const definition = outline.written as unknown as AgentDefinition;
+  const settings = parseRenderSettings(outline.written.settings ?? null);
+  return {
+    id,
+    name: definition.name || id,
+    description: definition.description,
+    settings,
+    defaultsInInput: definition.settings?.defaultsInInput ?? false,
+    variables: new Map(Object.entries(definition.variables ?? {}).map(([name, declared]) => [name, compileVariable(name, declared)])),
+    inputSchema: schemas.compile(definition.inputSchema),
+    outputSchema: schemas.compile(definition.outputSchema),
+    triggers: compileTriggers(definition, settings.timeZone),
+    graph: { steps: outline.top.map((step) => compileStep(step, outline, schemas)) },
+    sensitive: findSensitivePaths(analysis),
+    dataNames: findDataNames(analysis),
+  };
+}
+
+function compileTriggers({ triggers = [] }: AgentDefinition, timeZone: string): Trigger[] {
+  return triggers.map((trigger) =>
+    trigger.type === 'schedule'
+      ? { timeZone, ...trigger, input: (trigger.input ?? {}) as JsonObject }
+      : { type: 'webhook', signature: trigger.signature && { prefix: '', encoding: 'hex', ...trigger.signature } },
+  );
+}
+
+function compileStep(step: OutlineStep, outline: Outline, schemas: SchemaCompiler): CompiledStep {
+  const { type, result, outputSchema, retry, timeoutSeconds, onError = 'fail' } = step.written as unknown as StepDefinition;
+  const { promptVariables, ...withoutSlots } = step.fields;
+  const hasSlots = type === 'ai' && promptVariables !== undefined;
+  const branches = (type === 'condition' ? step.fields.branches : []) as { label: string; when: Test }[];
+  const { reach, stepsByKey } = outline;
+  return {
+    key: step.key,
+    type,
+    fields: compileField(hasSlots ? withoutSlots : step.fields, (path) => step.spec?.modeAt?.(path, step.fields)),
+    promptVariables: hasSlots ? compileField(promptVariables) : undefined,
+    data: step.data,
+    result: result === undefined ? undefined : compileField(result),
+    outputs: step.outputs,
+    outputSchema: schemas.compile(outputSchema),
+    retry: retry && { delaySeconds: 1, ...retry },
+    timeoutSeconds,
+    onError,
+    incoming: step.incoming.flatMap(compileEdge),
+    follows(key) {
+      const earlier = stepsByKey.find(key, true);
+      return earlier !== undefined && reach.follows(step, earlier);
+    },
+    branches: branches.map(({ label, when }) => ({ label, when: compileTest(when) })),
+    body: step.spec?.hasBody ? { steps: step.body.map((inner) => compileStep(inner, outline, schemas)) } : undefined,
+  };
+}
+
+function compileEdge({ from, written }: OutlineEdge): CompiledEdge[] {
+  const { branch, when } = written as Partial<EdgeDefinition>;
+  return from ? [{ from: from.key, branch, when: when === undefined ? undefined : compileTest(when) }] : [];
+}

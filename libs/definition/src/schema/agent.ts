@@ -1,0 +1,57 @@
+import type { JsonObject } from '@veilrun/core';
+import { z } from 'zod';
+import { anyMap } from './parts';
+import { graphFields, type EdgeDefinition, type StepDefinition } from './step';
+import { timeZoneSchema, triggerSchema } from './trigger';
+import { variableSchema } from './variable';
+
+export const agentIdSchema = z
+  .string()
+  .regex(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,99}$/u, 'must be 1 to 100 letters, digits, -, _ or dots, and not start with - or a dot');
+
+export const settingsSchema = z.strictObject({
+  onMissing: z.enum(['empty', 'keep', 'error']).optional().describe('What a missing value gives. empty unless given.'),
+  exactCase: z.boolean().optional().describe('Names match only in the same case.'),
+  timeZone: timeZoneSchema.optional().describe('The zone that dates are formatted in. UTC unless given.'),
+  defaultsInInput: z.boolean().optional().describe('Adds the defaults of variables that the caller left out to input.'),
+});
+
+export const agentSchema = z
+  .strictObject({
+    $schema: z.string().optional().describe('Where an editor finds this schema.'),
+    id: z.string().optional().describe('Unique in the account. A slug of the name unless given.'),
+    name: z.string().max(200).regex(/^[^\0]*$/, 'must not hold a NUL character').optional().describe('What people see.'),
+    description: z.string().optional().describe('What the agent does. A model reads this when the agent is a tool.'),
+    settings: settingsSchema.optional().describe('How expressions behave.'),
+    variables: z.record(z.string(), variableSchema).optional().describe('Declared input and state, by name.'),
+    inputSchema: anyMap.optional().describe('A JSON Schema of the input. Its properties count as declared input.'),
+    outputSchema: anyMap.optional().describe("A JSON Schema that the run's output must fit."),
+    triggers: z.array(triggerSchema).optional().describe('What starts the agent besides chat and the API.'),
+    ...graphFields,
+  })
+  .meta({ title: 'Veilrun agent' });
+
+export type AgentDefinition = {
+  id?: string;
+  name?: string;
+  description?: string;
+  settings?: z.infer<typeof settingsSchema>;
+  variables?: Record<string, JsonObject>;
+  inputSchema?: JsonObject;
+  outputSchema?: JsonObject;
+  triggers?: z.infer<typeof triggerSchema>[];
+  steps: StepDefinition[];
+  edges?: EdgeDefinition[];
+};
+
+/** The JSON Schema of agent files, for editors. */
+export function agentFileSchema(): JsonObject {
+  return z.toJSONSchema(agentSchema, {
+    target: 'draft-7',
+    io: 'input',
+    unrepresentable: 'any',
+    override: ({ zodSchema, jsonSchema }) => {
+      if (zodSchema._zod.def.type === 'bigint') jsonSchema.type = 'integer';
+    },
+  }) as JsonObject;
+}

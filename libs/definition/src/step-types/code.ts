@@ -1,0 +1,16 @@
+import { z } from 'zod';
+import { flag, oneOf, text } from '../schema/parts';
+import type { StepTypeSpec } from './step-type';
+
+export const code: StepTypeSpec = {
+  description: 'Runs JavaScript, TypeScript or Python in a sandbox.',
+  with: z.strictObject({
+    language: oneOf('javascript', 'typescript', 'python').optional().describe('javascript unless given.'),
+    source: text.describe('Defines run(ctx, input). It is not a template.'),
+    input: z.unknown().optional().describe('The second argument of run.'),
+    unmask: flag.optional().describe('Gives ctx real sensitive values. The whole result is then filtered.'),
+  }),
+  result: { description: 'What run returns.' },
+  complete: (fields) => ({ language: 'javascript', ...fields }),
+  modeAt: ([name]) => (name === 'source' ? 'literal' : undefined),
+};

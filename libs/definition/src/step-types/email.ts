@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { anyMap, textOrList } from '../schema/parts';
+import { resultFields, type StepTypeSpec } from './step-type';
+
+export const email: StepTypeSpec = {
+  description: 'Sends mail over SMTP.',
+  with: z
+    .strictObject({
+      smtp: z.union([anyMap, z.string()], { error: 'must be a map or text' }).optional().describe('The mail server. The account data smtp unless given.'),
+      from: z.string().optional().describe('The sender.'),
+      to: textOrList.optional().describe('The recipients.'),
+      cc: textOrList.optional().describe('Recipients of a copy.'),
+      bcc: textOrList.optional().describe('Recipients of a hidden copy.'),
+      replyTo: textOrList.optional().describe('Where replies go.'),
+      subject: z.string().optional().describe('The subject line.'),
+      text: z.string().optional().describe('The body as plain text.'),
+      html: z.string().optional().describe('The body as HTML.'),
+    })
+    .refine(({ to, cc, bcc }) => to ?? cc ?? bcc, 'needs a recipient in to, cc or bcc'),
+  result: resultFields({
+    message_id: ['string', "The message's id."],
+    accepted: ['array', 'The addresses that the server took.'],
+    rejected: ['array', 'The addresses that the server refused.'],
+  }),
+  destination: ['smtp', 'host'],
+  impliedData: ({ smtp }) => (smtp === undefined ? ['smtp'] : []),
+};

@@ -1,0 +1,13 @@
+import { z } from 'zod';
+import { count, templated } from '../schema/parts';
+import { resultFields, type StepTypeSpec } from './step-type';
+
+export const loop: StepTypeSpec = {
+  description: 'Runs its own steps once for each item.',
+  with: z.strictObject({
+    items: templated(z.array(z.unknown()), 'a list').describe('Each is Loop.item in one pass.'),
+    concurrency: count.optional().describe('How many passes run at once. 1 unless given.'),
+  }),
+  result: resultFields({ results: ['array', "Each pass's last result, in item order."] }),
+  hasBody: true,
+};
