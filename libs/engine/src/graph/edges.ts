@@ -14,5 +14,5 @@ export function takenEdges(frame: Frame, step: CompiledStep, contextFrom: (paren
 function isOpen(frame: Frame, { from, branch }: CompiledEdge): boolean {
   const result = frame.resultOf(from);
   if (!result || stepIndexOf(frame.run.host.agent).steps.get(from)?.type === 'output') return false;
-  return branch === undefined || branch === (typeof result.value === 'string' ? result.value : 'default');
+  return branch === undefined || branch === (frame.outcomes.get(from)?.branch ?? 'default');
 }

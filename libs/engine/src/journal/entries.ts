@@ -53,6 +53,8 @@ export interface OutcomeEntry {
   readonly status: 'COMPLETED' | 'FAILED' | 'SKIPPED';
   /** The result. That of a failed step has `error.message`. */
   readonly value: Tracked;
+  /** The label that a condition picked. Its `result` and `outputs` may have changed the result since. */
+  readonly branch?: string;
 }
 
 export function storeEntry(entry: Entry): Json {

@@ -1,5 +1,5 @@
 import type { CompiledStep } from '@veilrun/definition';
-import { bagOf, lazyBag, type Bag, type Scope } from '@veilrun/expressions';
+import { bagOf, EMPTY_BAG, lazyBag, type Bag, type Scope } from '@veilrun/expressions';
 import { member, plain, type Tracked } from '@veilrun/redaction';
 import type { Frame } from '../graph/frame';
 import { stepIndexOf, type StepIndex } from './step-index';
@@ -56,4 +56,16 @@ export function scopeOf(frame: Frame, step: CompiledStep, from: readonly string[
     loop: frame.pass?.loop,
     node: bagOf(plain(step.data)),
   };
+}
+
+/** The scope of a step's `result` template, in which the step's own key holds its original result. */
+export function withResult(scope: Scope, key: string, result: Tracked): Scope {
+  const extend = (bag: Bag = EMPTY_BAG): Bag => ({
+    ...lazyBag(
+      () => new Set([...bag.keys(), key]),
+      (name) => (name === key ? result : bag.get(name)),
+    ),
+    keysLike: (lowerCaseKey) => (lowerCaseKey === key.toLowerCase() ? [key] : bag.keysLike(lowerCaseKey)),
+  });
+  return { ...scope, steps: extend(scope.steps), action: extend(scope.action) };
 }

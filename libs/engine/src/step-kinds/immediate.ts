@@ -22,13 +22,14 @@ export function runInput(work: StepWork): Tracked {
   return admit(work, work.run.sources.input);
 }
 
-export function runOutput(work: StepWork): Tracked {
+export function runFields(work: StepWork): Tracked {
   return admitAsFields(work, work.fields);
 }
 
 export function runCondition(work: StepWork): Tracked {
   const context = work.renderContext();
-  return plain<Json>(work.step.branches.find(({ when }) => when.holds(context))?.label ?? null);
+  work.branch = work.step.branches.find(({ when }) => when.holds(context))?.label;
+  return plain<Json>(work.branch ?? null);
 }
 
 export function runSetVariable(work: StepWork): Tracked {

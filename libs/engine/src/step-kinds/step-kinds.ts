@@ -3,7 +3,7 @@ import type { Tracked } from '@veilrun/redaction';
 import type { StepWork } from '../step/step-work';
 import { runAgent } from './agent';
 import { runEffect } from './effect';
-import { runCondition, runInput, runOutput, runSetVariable } from './immediate';
+import { runCondition, runFields, runInput, runSetVariable } from './immediate';
 import { runLoop } from './loop';
 import { runWait } from './wait';
 
@@ -14,7 +14,8 @@ export const STEP_KINDS: Readonly<Record<StepType, StepKind>> = {
   input: { immediate: runInput },
   condition: { immediate: runCondition },
   'set-variable': { immediate: runSetVariable },
-  output: { immediate: runOutput },
+  value: { immediate: runFields },
+  output: { immediate: runFields },
   loop: { lasting: (work) => runLoop(work) },
   wait: { lasting: runWait },
   agent: { lasting: runAgent },

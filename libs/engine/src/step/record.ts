@@ -19,7 +19,13 @@ export function recordOutcome(
   shown: Shown = {},
 ): OutcomeEntry {
   const { run, step } = work;
-  const outcome: OutcomeEntry = { kind: 'outcome', id: work.id, status, value };
+  const outcome: OutcomeEntry = {
+    kind: 'outcome',
+    id: work.id,
+    status,
+    value,
+    ...(status === 'COMPLETED' && work.branch !== undefined && { branch: work.branch }),
+  };
   for (const secret of markOf(work.fields)?.secrets ?? []) noteSecretUse(work, secret, null);
   const values = {
     input: work.rendered ? work.fields : undefined,

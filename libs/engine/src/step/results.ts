@@ -13,6 +13,7 @@ import {
   type TrackedEntry,
 } from '@veilrun/redaction';
 import { markPaths } from '../scope/marking';
+import { withResult } from '../scope/step-scope';
 import { StepFailure } from '../step-failure';
 import type { StepWork } from './step-work';
 
@@ -23,9 +24,10 @@ export function markResult({ run, step }: StepWork, result: Tracked): Tracked {
   return markPaths(result, [...(agent.sensitive.results.get(step.key) ?? []), ...named]);
 }
 
-/** Checks a marked result against the step's `outputSchema`, and adds its `outputs`. */
-export function completeResult(work: StepWork, result: Tracked): Tracked {
-  checkSchema(work.step, result);
+/** Checks a marked result against the step's `outputSchema`, reshapes it, and adds its `outputs`. */
+export function completeResult(work: StepWork, original: Tracked): Tracked {
+  checkSchema(work.step, original);
+  const result = reshape(work, original);
   if (!work.step.outputs.size) return result;
   const outputs = [...work.step.outputs].flatMap(([name, path]): TrackedEntry[] => {
     const value = path.reduce<Tracked | undefined>((found, segment) => found && memberAt(found, segment), result);
@@ -33,6 +35,17 @@ export function completeResult(work: StepWork, result: Tracked): Tracked {
     return value ? [[plain(name), value]] : [];
   });
   return objectOf([...entriesOrValue(result), ...outputs]);
+}
+
+function reshape(work: StepWork, original: Tracked): Tracked {
+  const { step, run } = work;
+  if (!step.result) return original;
+  const context = work.renderContext();
+  const result = run.scrubber.detect(
+    step.result.render({ ...context, scope: withResult(context.scope, step.key, original) }),
+  );
+  run.scrubber.learn(result);
+  return result;
 }
 
 function checkSchema({ outputSchema, type }: CompiledStep, result: Tracked): void {

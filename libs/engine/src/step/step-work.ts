@@ -20,6 +20,8 @@ export class StepWork {
   rendered: boolean;
   from: readonly string[];
   attempt: number;
+  /** The label that a condition picked. */
+  branch: string | undefined;
   /** Where this attempt stood when the run last stopped, if it did. */
   resumed: StepState | undefined;
   readonly warnings: Set<string>;
