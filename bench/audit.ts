@@ -164,7 +164,7 @@ async function search(database: Database): Promise<void> {
 
 async function verify(database: Database): Promise<void> {
   await rate('verify', EVENTS, async () => {
-    const { problem, eventsChecked } = await new AuditChain(database, writer.keys).verify({ accountId });
+    const { problem, eventsChecked } = await new AuditChain(database, writer).verify({ accountId });
     assert.deepEqual([problem, eventsChecked], [null, EVENTS]);
   });
   const memory: number[] = [];

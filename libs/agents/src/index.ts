@@ -1,3 +1,4 @@
+export * from './authoring/authoring';
 export type { AgentDependencies } from './dependencies';
 export * from './drafts/drafts';
 export type { Agent, AgentVariable } from './published/agent';

@@ -142,7 +142,7 @@ export class Agents {
   ): Promise<Agent> {
     const { database, keyring, data, limits } = this.dependencies;
     const { entries } = await data.accountView(caller);
-    const agent = compileOrRefuse(source, { id, limits, dataEntries: entries });
+    const agent = compileOrRefuse(source, { id, idRequired: true, limits, dataEntries: entries });
     assertName(agent.id, 'id');
     const keys = await keyring.forAccount(caller);
     return database.inAccount(caller.accountId, async (tx) => {

@@ -4,6 +4,7 @@ import { loadAgent } from '@veilrun/formats';
 
 export interface CompileOptions {
   readonly id?: string | undefined;
+  readonly idRequired?: boolean;
   readonly limits: Limits;
   readonly dataEntries?: readonly { key: string; secret: boolean }[];
 }

@@ -1,5 +1,6 @@
 import type { Caller } from '@veilrun/core';
 import type { Database } from '@veilrun/database';
+import type { AuditWriter } from '../append/audit-writer';
 import type { AuditKeys } from '../audit-keys';
 import { ChainVerifier } from '../format/chain-verifier';
 import type { SignedStatement } from '../format/checkpoint';
@@ -19,19 +20,21 @@ export interface ChainState {
 
 /** Reports on an account's chain, and verifies it where it is stored. Both seal first. */
 export class AuditChain {
+  readonly #keys: AuditKeys;
   readonly #sealer: Sealer;
 
   constructor(
     private readonly database: Database,
-    private readonly keys: AuditKeys,
+    { keys }: Pick<AuditWriter, 'keys'>,
   ) {
+    this.#keys = keys;
     this.#sealer = new Sealer(database, keys);
   }
 
   async state({ accountId }: Pick<Caller, 'accountId'>): Promise<ChainState> {
     await this.#sealer.seal(accountId);
     const latest = await latestCheckpoint(this.database, accountId);
-    const { publicKey } = this.keys;
+    const { publicKey } = this.#keys;
     if (!latest) return { events: 0, checkpointAt: null, checkpoint: null, publicKey };
     return { events: latest.events, checkpointAt: new Date(latest.at), checkpoint: { ...latest, publicKey }, publicKey };
   }
@@ -47,7 +50,7 @@ export class AuditChain {
         }
       }
       verifier.finish();
-      const [stray] = await strayEventIds(this.database, this.keys, accountId);
+      const [stray] = await strayEventIds(this.database, this.#keys, accountId);
       if (stray) throw badEvent(stray, 'is not part of the chain, or is in it twice');
       const misreported = await firstWithFalseUses(this.database, accountId);
       if (misreported) throw badEvent(misreported, 'does not match the record of which secrets it used');
@@ -57,7 +60,7 @@ export class AuditChain {
   /** The MAC covers the signature, and is far quicker to check. */
   #authenticate(entry: ChainEntry): StoredCheckpoint {
     const { checkpoint } = entry;
-    if (this.keys.isCheckpointMac(checkpoint.mac, checkpoint, checkpoint.eventIds, checkpoint.eventSeqs)) return checkpoint;
+    if (this.#keys.isCheckpointMac(checkpoint.mac, checkpoint, checkpoint.eventIds, checkpoint.eventSeqs)) return checkpoint;
     throw new Tampering(`Checkpoint ${checkpoint.number} was altered or forged.`, entry.type === 'event' ? entry.id : null);
   }
 }

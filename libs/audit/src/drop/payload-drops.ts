@@ -1,5 +1,5 @@
 import type { Database, Tx } from '@veilrun/database';
-import { sanitizeUntracked } from '@veilrun/redaction';
+import { plain, sanitize } from '@veilrun/redaction';
 import type { AuditWriter, Author } from '../append/audit-writer';
 import { firstIdAt } from '../append/event-id';
 import { DROP_ACTIONS, ERASED, EXPIRED, type DropRule } from '../format/drop';
@@ -17,14 +17,29 @@ export class PayloadDrops {
     private readonly writer: AuditWriter,
   ) {}
 
-  /** Drops the payloads of all that the user did or that is about them, and gives their number. */
-  async eraseUser(by: Author, userId: string): Promise<number> {
+  /** Whether the log has an event by or about this user, who may have been removed since. */
+  async knowsUser(accountId: string, userId: string): Promise<boolean> {
+    const rows = await this.database.queryInAccount(accountId, {
+      text: `SELECT WHERE EXISTS (SELECT FROM audit_events WHERE account_id = $1 AND subject_user_id = $2)
+        OR (SELECT actor_type FROM audit_events WHERE account_id = $1 AND actor_id = $2 ORDER BY id LIMIT 1) = 'user'`,
+      values: [accountId, userId],
+    });
+    return rows.length > 0;
+  }
+
+  /**
+   * Drops the payloads of all that the user did or that is about them, and gives their number. What `alongside`
+   * changes commits with the event that records the erasure.
+   */
+  async eraseUser(by: Author, userId: string, alongside?: (tx: Tx) => Promise<void>): Promise<number> {
     const { accountId } = by;
     const before = new Date(Date.now() + 1);
-    const payload = sanitizeUntracked({ before: before.toISOString(), userId } satisfies DropRule);
-    const dropId = await this.database.inAccount(accountId, (tx) =>
-      this.writer.appendOne(tx, by, { action: ERASED, target: `user:${userId}`, payload }),
-    );
+    // No detector may see it: one that took the id for a card number would leave a rule that covers nothing.
+    const payload = sanitize(plain({ before: before.toISOString(), userId } satisfies DropRule));
+    const dropId = await this.database.inAccount(accountId, async (tx) => {
+      await alongside?.(tx);
+      return this.writer.appendOne(tx, by, { action: ERASED, target: `user:${userId}`, payload });
+    });
     let dropped = 0;
     for (const column of ['actor_id', 'subject_user_id']) {
       for (let after: string | undefined = FIRST_ID; after; ) {
@@ -58,7 +73,7 @@ export class PayloadDrops {
         where: { accountId_id: { accountId, id: last } },
         select: { at: true },
       });
-      const payload = sanitizeUntracked({ before: new Date(at.getTime() + 1).toISOString(), retentionDays: days });
+      const payload = sanitize(plain({ before: new Date(at.getTime() + 1).toISOString(), retentionDays: days }));
       const event = { action: EXPIRED, target: 'audit', payload };
       return drop(tx, accountId, ids, await this.writer.appendOne(tx, { accountId, actor: SYSTEM }, event));
     });

@@ -38,7 +38,7 @@ export class TestLog {
 
   constructor(readonly database: TestDatabase) {
     this.sealer = new Sealer(database, this.writer.keys);
-    this.chain = new AuditChain(database, this.writer.keys);
+    this.chain = new AuditChain(database, this.writer);
     this.reader = new AuditLog(database);
     this.drops = new PayloadDrops(database, this.writer);
     this.exports = new AuditExport(database, this.writer);

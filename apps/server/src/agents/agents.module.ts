@@ -1,0 +1,24 @@
+import { Global, Module } from '@nestjs/common';
+import { AgentCatalog, Agents, Authoring, Drafts, type AgentDependencies } from '@veilrun/agents';
+import { AuditWriter } from '@veilrun/audit';
+import { Database } from '@veilrun/database';
+import { DataStore, Keyring } from '@veilrun/vault';
+import { Settings } from '../settings';
+import { AgentsResolver } from './agents.resolver';
+import { AuthoringResolver } from './authoring.resolver';
+import { DraftsResolver } from './drafts.resolver';
+import { AgentSourceResolver, VersionSourceResolver } from './sources.resolver';
+
+const services = [Agents, AgentCatalog, Drafts, Authoring].map((Service) => ({
+  provide: Service,
+  inject: [Database, Keyring, DataStore, AuditWriter, Settings],
+  useFactory: (database: Database, keyring: Keyring, data: DataStore, audit: AuditWriter, { limits }: Settings) =>
+    new Service({ database, keyring, data, audit, limits } satisfies AgentDependencies),
+}));
+
+@Global()
+@Module({
+  providers: [...services, AgentsResolver, AgentSourceResolver, VersionSourceResolver, DraftsResolver, AuthoringResolver],
+  exports: [Agents],
+})
+export class AgentsModule {}

@@ -1,0 +1,32 @@
+import { Global, Module, type BeforeApplicationShutdown, type OnApplicationBootstrap } from '@nestjs/common';
+import { AuditChain, AuditExport, AuditLog, AuditUpkeep, AuditWriter, PayloadDrops, SecretUses } from '@veilrun/audit';
+import { Database } from '@veilrun/database';
+import { ActorNames } from './actor-names';
+import { ChainResolver } from './chain.resolver';
+import { EventsResolver } from './events.resolver';
+import { ExportController } from './export.controller';
+import { UserErasure } from './user-erasure';
+
+const services = [AuditLog, SecretUses, AuditChain, AuditExport, PayloadDrops, AuditUpkeep].map((Service) => ({
+  provide: Service,
+  inject: [Database, AuditWriter],
+  useFactory: (database: Database, writer: AuditWriter) => new Service(database, writer),
+}));
+
+@Global()
+@Module({
+  providers: [...services, ActorNames, UserErasure, EventsResolver, ChainResolver],
+  controllers: [ExportController],
+  exports: [AuditLog],
+})
+export class AuditModule implements OnApplicationBootstrap, BeforeApplicationShutdown {
+  constructor(private readonly upkeep: AuditUpkeep) {}
+
+  onApplicationBootstrap(): void {
+    this.upkeep.start();
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.upkeep.stop();
+  }
+}

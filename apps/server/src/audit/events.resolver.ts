@@ -1,0 +1,73 @@
+import { Args, Context, ID, Int, Mutation, Parent, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { AuditLog, SecretUses } from '@veilrun/audit';
+import type { Caller, Page } from '@veilrun/core';
+import { CurrentCaller, Requires } from '../auth';
+import { loader, PageArgs, type GraphqlContext } from '../graphql';
+import { ActorNames } from './actor-names';
+import { AuditEvent, AuditEventConnection, AuditFilter, SecretDestination, SecretUseConnection, type SecretUse } from './event.types';
+import { UserErasure } from './user-erasure';
+
+@Resolver(() => AuditEvent)
+export class EventsResolver {
+  constructor(
+    private readonly log: AuditLog,
+    private readonly uses: SecretUses,
+    private readonly names: ActorNames,
+    private readonly erasure: UserErasure,
+  ) {}
+
+  @Requires('audit:read')
+  @Query(() => AuditEventConnection, { description: 'Newest first.' })
+  auditEvents(
+    @CurrentCaller() caller: Caller,
+    @Args('filter', { type: () => AuditFilter, nullable: true }) filter: AuditFilter | null | undefined,
+    @Args() page: PageArgs,
+  ): Promise<Page<AuditEvent>> {
+    return this.log.search(caller, filter ?? {}, page);
+  }
+
+  @Requires('audit:read')
+  @ResolveField(() => String, { nullable: true, description: 'The present name of the user or API key, if it has one.' })
+  async actorName(
+    @Parent() { actorId }: AuditEvent,
+    @CurrentCaller() caller: Caller,
+    @Context() context: GraphqlContext,
+  ): Promise<string | null> {
+    if (actorId === null) return null;
+    return loader(context, 'actor names', (ids: readonly string[]) => this.names.of(caller, ids)).load(actorId);
+  }
+
+  @Requires('audit:read')
+  @Query(() => [String], { description: "Every action that occurs in the account's log." })
+  auditActions(@CurrentCaller() caller: Caller): Promise<string[]> {
+    return this.log.actions(caller);
+  }
+
+  @Requires('audit:read')
+  @Query(() => [String], { description: 'The key of each secret that a run has used, deleted ones included.' })
+  usedSecrets(@CurrentCaller() caller: Caller): Promise<string[]> {
+    return this.uses.names(caller);
+  }
+
+  @Requires('audit:read')
+  @Query(() => SecretUseConnection, { description: 'Which runs used the secret with this key, newest first.' })
+  secretUses(@CurrentCaller() caller: Caller, @Args('secret') secret: string, @Args() page: PageArgs): Promise<Page<SecretUse>> {
+    return this.uses.list(caller, secret, page);
+  }
+
+  @Requires('audit:read')
+  @Query(() => [SecretDestination], { description: 'To which hosts the secret with this key went, latest first.' })
+  secretDestinations(@CurrentCaller() caller: Caller, @Args('secret') secret: string): Promise<SecretDestination[]> {
+    return this.uses.destinations(caller, secret);
+  }
+
+  @Requires('people:write')
+  @Mutation(() => Int, {
+    description:
+      "Deletes a user's conversations, stored variables, kept results and data, and drops the payloads of their " +
+      'events. Gives the number of payloads dropped. It also works after the user was removed.',
+  })
+  eraseUserData(@CurrentCaller() caller: Caller, @Args('userId', { type: () => ID }) userId: string): Promise<number> {
+    return this.erasure.erase(caller, userId);
+  }
+}

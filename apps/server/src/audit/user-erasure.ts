@@ -1,0 +1,27 @@
+import { Injectable } from '@nestjs/common';
+import { AuditUpkeep, PayloadDrops } from '@veilrun/audit';
+import { isUuid, notFound, type Caller } from '@veilrun/core';
+import { RunErasure } from '@veilrun/runs';
+import { DataStore } from '@veilrun/vault';
+
+/** Erases one user from each part that keeps something of theirs. */
+@Injectable()
+export class UserErasure {
+  constructor(
+    private readonly runs: RunErasure,
+    private readonly data: DataStore,
+    private readonly drops: PayloadDrops,
+    private readonly upkeep: AuditUpkeep,
+  ) {}
+
+  /** Gives the number of payloads dropped. */
+  async erase(caller: Caller, userId: string): Promise<number> {
+    const { accountId } = caller;
+    if (!isUuid(userId) || !(await this.drops.knowsUser(accountId, userId))) throw notFound('The user');
+    // Runs go first, since an unfinished one would write more events.
+    await this.runs.erase(caller, userId);
+    const dropped = await this.drops.eraseUser(caller, userId, (tx) => this.data.eraseUser(tx, accountId, userId));
+    this.upkeep.reindex(accountId);
+    return dropped;
+  }
+}
