@@ -1,4 +1,16 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import { version } from '../../../package.json';
+import { addKeys } from './commands/keys';
+import { addSchema } from './commands/schema';
+import { addServe } from './commands/serve';
+import { exit, reportFailure } from './exit';
 
-await new Command('veilrun').description('Run agents without writing their secrets down.').parseAsync();
+/** Each command imports its work when it runs, so that none pays for loading another's. */
+const COMMANDS = [addServe, addKeys, addSchema];
+
+const program = new Command('veilrun').description('Run agents without writing their secrets down.').version(version);
+for (const add of COMMANDS) add(program);
+
+await program.parseAsync().catch(reportFailure);
+await exit();

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -60,6 +61,10 @@ export class EmbeddedPostgres {
       await removeBinaryCopies(identity);
       throw error;
     }
+  }
+
+  static existsIn(dataDir: string): boolean {
+    return existsSync(path.join(dataDir, CLUSTER));
   }
 
   /** The address of the database that another process is running in `dataDir`. */

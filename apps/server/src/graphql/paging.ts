@@ -1,0 +1,34 @@
+import type { Type } from '@nestjs/common';
+import { ArgsType, Field, Int, ObjectType } from '@nestjs/graphql';
+import { MAX_PAGE_SIZE, type Page, type PageRequest } from '@veilrun/core';
+
+@ObjectType()
+export class PageInfo {
+  @Field(() => Boolean)
+  hasNextPage!: boolean;
+
+  @Field(() => String, { nullable: true, description: 'Pass it as `after` to get the next page.' })
+  endCursor!: string | null;
+}
+
+@ArgsType()
+export class PageArgs implements PageRequest {
+  @Field(() => Int, { nullable: true, defaultValue: 50, description: `From 1 to ${MAX_PAGE_SIZE}.` })
+  first!: number;
+
+  @Field(() => String, { nullable: true })
+  after?: string | null;
+}
+
+/** The base of a page type: `@ObjectType() class UserConnection extends Connection(User) {}`. */
+export function Connection<Node>(node: Type<Node>): Type<Page<Node>> {
+  @ObjectType({ isAbstract: true })
+  class ConnectionBase {
+    @Field(() => [node])
+    nodes!: Node[];
+
+    @Field(() => PageInfo)
+    pageInfo!: PageInfo;
+  }
+  return ConnectionBase;
+}

@@ -1,0 +1,2 @@
+export { rawBodyOf } from './body-parsers';
+export { HttpRefusal } from './refusal';

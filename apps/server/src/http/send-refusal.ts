@@ -1,0 +1,23 @@
+import type { FastifyReply } from 'fastify';
+import type { Refusal } from './refusal';
+
+export const GRAPHQL_PATH = '/graphql';
+
+/** Answers in the error shape of the route that was asked for. */
+export function sendRefusal(reply: FastifyReply, refusal: Refusal): void {
+  // Part of a stream has gone out. Only breaking it off tells the reader that it is not whole.
+  if (reply.raw.headersSent) return void reply.raw.destroy();
+  const { code, message, details } = refusal;
+  setRefusalStatus(reply, refusal).removeHeader('content-disposition').type('application/json; charset=utf-8');
+  reply.send(
+    reply.request.routeOptions.url === GRAPHQL_PATH
+      ? { errors: [{ message, extensions: { ...details, code } }] }
+      : { ...details, status: 'error', code, message },
+  );
+}
+
+export function setRefusalStatus(reply: FastifyReply, { status, details }: Refusal): FastifyReply {
+  if (details.retryAfterSeconds !== undefined) reply.header('retry-after', String(details.retryAfterSeconds));
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  return reply.code(status);
+}

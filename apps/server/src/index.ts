@@ -1,0 +1,10 @@
+// Nothing here loads Nest until it is needed, so the database starts while the framework is being read.
+export { runUntilStopped } from './lifecycle/run-until-stopped';
+export { serve } from './lifecycle/serve';
+export { withPlatform, type Platform } from './platform/open-platform';
+export { rotateAccountKey, rotateMasterKey } from './platform/rotate-keys';
+export { Settings } from './settings';
+
+export async function printSchema(): Promise<string> {
+  return (await import('./graphql/print-schema')).printSchema();
+}

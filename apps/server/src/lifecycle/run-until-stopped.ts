@@ -1,0 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { captureProcessOutput, logger, setLogLevel } from '@veilrun/logging';
+import { withPlatform, type Platform } from '../platform/open-platform';
+import type { Settings } from '../settings';
+
+export interface Service {
+  /** Stops taking work, and resolves when the work in hand is done. */
+  close(): Promise<void>;
+}
+
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'];
+
+/** The life of a server or worker: open the platform, start, wait for a signal, drain, and close the platform. */
+export async function runUntilStopped(
+  settings: Settings,
+  start: (platform: Platform) => Promise<Service>,
+): Promise<void> {
+  setLogLevel(settings.logLevel);
+  // Listening begins first, so that a signal during start-up cannot leave the embedded database running.
+  const stopAsked = new Promise<void>((resolve) => {
+    for (const signal of STOP_SIGNALS) process.on(signal, () => resolve());
+    captureProcessOutput(() => {
+      process.exitCode = 1;
+      resolve();
+    });
+  });
+  await withPlatform(settings, 'server', async (platform) => {
+    const service = await start(platform);
+    await stopAsked;
+    logger.info('Stopping.');
+    const late = await Promise.race([service.close(), sleep(settings.shutdownSeconds * 1000, true, { ref: false })]);
+    if (late) logger.warn('Work was still going at the shutdown deadline. Unfinished runs will be taken up again.');
+  });
+}

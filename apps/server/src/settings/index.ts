@@ -1,0 +1,2 @@
+export type { ServerLimits } from './limits';
+export { Settings } from './settings';

@@ -1,0 +1,57 @@
+import path from 'node:path';
+import { StartupError } from '@veilrun/core';
+import { LOG_LEVELS, type LogLevel } from '@veilrun/logging';
+import { Environment } from './environment';
+import { readLimits, type ServerLimits } from './limits';
+
+export class Settings {
+  /** 0 takes any free port. */
+  readonly port: number;
+  readonly host: string;
+  /** Without it, PostgreSQL runs embedded in `dataDir`. */
+  readonly databaseUrl: string | undefined;
+  readonly databasePool: number;
+  readonly dataDir: string;
+  /** The master key, and during a rotation the one before it. Without it, the key is in `dataDir`. */
+  readonly masterKeys: readonly [Buffer, ...Buffer[]] | undefined;
+  readonly operator: { readonly email?: string; readonly password?: string };
+  readonly egressAllow: readonly string[];
+  /** The proxies whose `X-Forwarded-` headers are believed. */
+  readonly trustProxy: readonly string[];
+  readonly shutdownSeconds: number;
+  readonly logLevel: LogLevel;
+  readonly limits: ServerLimits;
+  /** Whether this process takes jobs from the queue. */
+  readonly worker: boolean;
+
+  /** Throws a `StartupError` that names the variable. */
+  constructor(variables: NodeJS.ProcessEnv, { worker = true }: { readonly worker?: boolean } = {}) {
+    const environment = new Environment(variables);
+    this.port = environment.integer('PORT', 3000, 0, 65_535);
+    this.host = environment.text('HOST') ?? '127.0.0.1';
+    this.databaseUrl = environment.text('DATABASE_URL');
+    this.databasePool = environment.integer('VEILRUN_DATABASE_POOL', 10, 4, 1000);
+    this.dataDir = path.resolve(environment.text('VEILRUN_DATA_DIR') ?? '.veilrun');
+    this.masterKeys = readMasterKeys(environment, this.databaseUrl !== undefined);
+    this.operator = {
+      email: environment.text('VEILRUN_OPERATOR_EMAIL'),
+      password: environment.verbatim('VEILRUN_OPERATOR_PASSWORD'),
+    };
+    this.egressAllow = environment.list('VEILRUN_EGRESS_ALLOW');
+    this.trustProxy = environment.list('VEILRUN_TRUST_PROXY');
+    this.shutdownSeconds = environment.integer('VEILRUN_SHUTDOWN_SECONDS', 15, 1, 86_400);
+    this.logLevel = environment.choice('VEILRUN_LOG_LEVEL', LOG_LEVELS, 'info');
+    this.limits = readLimits(environment);
+    this.worker = worker;
+  }
+}
+
+function readMasterKeys(environment: Environment, required: boolean): Settings['masterKeys'] {
+  const current = environment.masterKey('VEILRUN_MASTER_KEY');
+  const previous = environment.masterKey('VEILRUN_PREVIOUS_MASTER_KEY');
+  if (current) return previous ? [current, previous] : [current];
+  if (!required && !previous) return undefined;
+  throw new StartupError(
+    `VEILRUN_MASTER_KEY is required with ${required ? 'DATABASE_URL' : 'VEILRUN_PREVIOUS_MASTER_KEY'}: set it to 32 bytes in base64, as from "openssl rand -base64 32".`,
+  );
+}
