@@ -30,7 +30,7 @@ const layers = {
     'vault',
   ],
   runs: ['core', 'redaction', 'definition', 'engine', 'logging', 'database', 'audit', 'vault', 'identity', 'agents'],
-  console: [],
+  console: ['core'],
 };
 const impure = ['@nestjs/*', '@prisma/*', 'pg', 'undici', 'fastify', 'nodemailer', 'openai', 'graphile-worker'];
 const network = ['http', 'https', 'http2', 'net', 'tls', 'dns', 'dgram', 'fs', 'fs/*', 'child_process'];

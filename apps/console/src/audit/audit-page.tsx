@@ -1,0 +1,48 @@
+import { Button, Menu } from '@mantine/core';
+import { IconChevronDown, IconDownload } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { Outlet } from 'react-router';
+import { TwoLines } from '../ui/data-table';
+import { Page } from '../ui/page';
+import { TabLinks } from '../ui/tab-links';
+import { ChainCard } from './chain-card';
+
+const TABS = [
+  { to: '/audit', label: 'Events' },
+  { to: '/audit/secrets', label: 'Where secrets went' },
+];
+
+/** Plain links, so that the browser streams a log of any size to disk. */
+function ExportMenu(): ReactNode {
+  return (
+    <Menu withinPortal={false}>
+      <Menu.Target>
+        <Button variant="default" leftSection={<IconDownload size={16} />} rightSection={<IconChevronDown size={14} />}>
+          Export
+        </Button>
+      </Menu.Target>
+      <Menu.Dropdown>
+        <Menu.Item component="a" href="/audit/export?format=jsonl" download>
+          <TwoLines detail="The whole log, verifiable offline">JSON Lines</TwoLines>
+        </Menu.Item>
+        <Menu.Item component="a" href="/audit/export?format=csv" download>
+          <TwoLines detail="The whole log, for a spreadsheet">CSV</TwoLines>
+        </Menu.Item>
+      </Menu.Dropdown>
+    </Menu>
+  );
+}
+
+export function Component(): ReactNode {
+  return (
+    <Page
+      title="Audit"
+      description="Every run, change and sign-in, in a log where tampering shows."
+      actions={<ExportMenu />}
+    >
+      <ChainCard />
+      <TabLinks label="Audit" tabs={TABS} />
+      <Outlet />
+    </Page>
+  );
+}

@@ -1,0 +1,143 @@
+import { ActionIcon, Alert, Button, Textarea } from '@mantine/core';
+import { IconAdjustmentsHorizontal, IconArrowUp } from '@tabler/icons-react';
+import { useLayoutEffect, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { request } from '../api/client';
+import { refreshAll, useAction } from '../api/hooks';
+import { graphql } from '../generated';
+import { ErrorAlert } from '../ui/states';
+import { filledIn, VariableFields, type VariableTexts } from '../ui/variable-fields';
+import classes from './chat.module.css';
+import { useChatAgent } from './use-chat-agent';
+
+const SendMessage = graphql(`
+  mutation SendMessage($input: SendMessageInput!) {
+    sendMessage(input: $input) {
+      conversationId
+    }
+  }
+`);
+
+export interface Unsent {
+  text: string;
+  variables: VariableTexts;
+}
+
+export const NOTHING_UNSENT: Unsent = { text: '', variables: {} };
+
+interface ComposerProps {
+  agentId: string;
+  conversationId: string | undefined;
+  unsent: Unsent;
+  onChange(unsent: Unsent): void;
+  /** `left` is what stays in the form for the next turn. */
+  onSent(conversationId: string, left: Unsent): void;
+}
+
+export function Composer({ agentId, conversationId, unsent, onChange, onSent }: ComposerProps): ReactNode {
+  const { data, error } = useChatAgent(agentId);
+  const variables = data?.agent?.variables ?? [];
+  const [toggled, setToggled] = useState<boolean>();
+  const latest = useRef(unsent);
+  useLayoutEffect(() => void (latest.current = unsent));
+
+  const send = useAction(async ({ text, variables: texts }: Unsent) => {
+    const input = { agent: agentId, conversationId, text, variables: filledIn(texts), wait: false };
+    const { sendMessage } = await request(SendMessage, { input });
+    // The server keeps conversation and user variables. Sending them again would undo the agent's changes.
+    const perRun = Object.entries(texts).filter(([name]) =>
+      variables.some((each) => each.name === name && each.scope === 'run'),
+    );
+    const typedSince = latest.current.text.startsWith(text)
+      ? latest.current.text.slice(text.length)
+      : latest.current.text;
+    onSent(sendMessage.conversationId, { text: typedSince, variables: Object.fromEntries(perRun) });
+    void refreshAll();
+  });
+  const submit = (): void => {
+    if (unsent.text.trim() && !send.isPending) send.mutate(unsent, { onError: () => setToggled(true) });
+  };
+  const sendOnEnter = (event: KeyboardEvent): void => {
+    if (event.key !== 'Enter' || event.shiftKey || event.nativeEvent.isComposing) return;
+    event.preventDefault();
+    submit();
+  };
+
+  if (data && (!data.agent || data.agent.disabled)) {
+    return (
+      <div className={classes.composer}>
+        <Alert color="yellow">This agent is disabled, deleted or not open to you, so it takes no messages.</Alert>
+      </div>
+    );
+  }
+  const lacksRequired = variables.some(
+    ({ name, required, scope }) => required && scope === 'run' && !unsent.variables[name],
+  );
+  const showVariables = variables.length > 0 && (toggled ?? (!conversationId || lacksRequired));
+  return (
+    <form
+      className={classes.composer}
+      onSubmit={(event) => {
+        event.preventDefault();
+        submit();
+      }}
+    >
+      <ErrorAlert error={send.error ?? error} />
+      <div className={classes.box}>
+        {showVariables && (
+          <div
+            role="group"
+            aria-label="Variables"
+            className={classes.variables}
+            onFocus={() => conversationId && setToggled(true)}
+          >
+            <VariableFields
+              variables={variables}
+              texts={unsent.variables}
+              onChange={(texts) => onChange({ ...unsent, variables: texts })}
+            />
+          </div>
+        )}
+        <Textarea
+          aria-label="Message"
+          placeholder="Write a message"
+          variant="unstyled"
+          size="md"
+          autosize
+          maxRows={8}
+          autoFocus
+          classNames={{ input: classes.input }}
+          value={unsent.text}
+          onChange={(event) => onChange({ ...unsent, text: event.currentTarget.value })}
+          onKeyDown={sendOnEnter}
+        />
+        <div className={classes.controls}>
+          {variables.length > 0 && (
+            <Button
+              size="compact-sm"
+              variant={showVariables ? 'light' : 'subtle'}
+              color={showVariables ? undefined : 'gray'}
+              aria-expanded={showVariables}
+              leftSection={<IconAdjustmentsHorizontal size={15} />}
+              onClick={() => setToggled(!showVariables)}
+            >
+              Variables
+            </Button>
+          )}
+          <ActionIcon
+            type="submit"
+            aria-label="Send"
+            variant="filled"
+            color="teal"
+            size="lg"
+            radius="xl"
+            ml="auto"
+            disabled={!unsent.text.trim()}
+            loading={send.isPending}
+          >
+            <IconArrowUp size={18} />
+          </ActionIcon>
+        </div>
+      </div>
+    </form>
+  );
+}

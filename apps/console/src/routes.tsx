@@ -1,0 +1,46 @@
+import { createBrowserRouter, type RouteObject } from 'react-router';
+import { SetPasswordPage } from './session/set-password-page';
+import { SignInPage } from './session/sign-in-page';
+import type { Need } from './session/viewer';
+import { Crashed, Landing, NotFound, Requires } from './shell/route-states';
+import { Shell } from './shell/shell';
+
+function needing(need: Need, ...children: RouteObject[]): RouteObject {
+  return { element: <Requires need={need} />, children };
+}
+
+/** Each page is a module of its own that exports `Component`, and loads when it is first visited. */
+const pages: RouteObject[] = [
+  { index: true, element: <Landing /> },
+  needing('runs:read', { path: 'overview', lazy: () => import('./overview/overview-page') }),
+  needing('agents:read', { path: 'agents', lazy: () => import('./agents/agents-page') }),
+  needing('runs:start', { path: 'chat/:conversationId?', lazy: () => import('./chat/chat-page') }),
+  needing(
+    'runs:read-own',
+    { path: 'runs', lazy: () => import('./runs/runs-page') },
+    { path: 'runs/:id', lazy: () => import('./runs/run-page') },
+  ),
+  needing('audit:read', {
+    path: 'audit',
+    lazy: () => import('./audit/audit-page'),
+    children: [
+      { index: true, lazy: () => import('./audit/events-tab') },
+      { path: 'secrets', lazy: () => import('./audit/secrets-tab') },
+    ],
+  }),
+  { path: 'settings/:tab?', lazy: () => import('./settings/settings-page') },
+  needing('operator', { path: 'accounts', lazy: () => import('./accounts/accounts-page') }),
+  { path: 'explorer', lazy: () => import('./explorer/explorer-page') },
+  { path: 'account', lazy: () => import('./session/own-account-page') },
+  { path: '*', element: <NotFound /> },
+];
+
+export const router = createBrowserRouter([
+  { path: 'sign-in', element: <SignInPage /> },
+  { path: 'set-password', element: <SetPasswordPage /> },
+  {
+    element: <Shell />,
+    errorElement: <Crashed />,
+    children: [{ errorElement: <Crashed />, hydrateFallbackElement: <></>, children: pages }],
+  },
+]);

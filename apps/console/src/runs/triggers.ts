@@ -1,0 +1,14 @@
+import { getOwn } from '@veilrun/core';
+
+export const TRIGGERS = {
+  chat: 'Chat',
+  api: 'API',
+  webhook: 'Webhook',
+  schedule: 'Schedule',
+  agent: 'Another agent',
+  draft: 'Draft trial',
+};
+
+export function triggerLabel(trigger: string): string {
+  return getOwn(TRIGGERS, trigger) ?? trigger;
+}

@@ -1,0 +1,23 @@
+import { graphql } from '../generated';
+import type { AccountSettingsQuery } from '../generated/graphql';
+
+export const AccountSettings = graphql(`
+  query AccountSettings {
+    accountSettings {
+      sensitiveNames
+      sensitivePatterns
+      disabledDetectors
+      availableDetectors
+      retentionDays
+    }
+  }
+`);
+export const UpdateAccountSettings = graphql(`
+  mutation UpdateAccountSettings($input: AccountSettingsInput!) {
+    updateAccountSettings(input: $input) {
+      retentionDays
+    }
+  }
+`);
+
+export type Settings = AccountSettingsQuery['accountSettings'];

@@ -1,0 +1,36 @@
+import {
+  IconAdjustmentsHorizontal,
+  IconBraces,
+  IconBuilding,
+  IconChartBar,
+  IconHistory,
+  IconMessageCircle,
+  IconShieldCheck,
+  IconSitemap,
+  type Icon,
+} from '@tabler/icons-react';
+import { meets, type Need, type Viewer } from '../session/viewer';
+
+export interface Section {
+  to: string;
+  label: string;
+  icon: Icon;
+  /** Any one of them opens the section. */
+  needs?: Need[];
+}
+
+/** In the order of the navigation. The first that a viewer may use is where they land. */
+const SECTIONS: Section[] = [
+  { to: '/overview', label: 'Overview', icon: IconChartBar, needs: ['runs:read'] },
+  { to: '/agents', label: 'Agents', icon: IconSitemap, needs: ['agents:read'] },
+  { to: '/chat', label: 'Chat', icon: IconMessageCircle, needs: ['runs:start'] },
+  { to: '/runs', label: 'Runs', icon: IconHistory, needs: ['runs:read-own'] },
+  { to: '/audit', label: 'Audit', icon: IconShieldCheck, needs: ['audit:read'] },
+  { to: '/accounts', label: 'Accounts', icon: IconBuilding, needs: ['operator'] },
+  { to: '/settings', label: 'Settings', icon: IconAdjustmentsHorizontal, needs: ['data:read', 'people:read'] },
+  { to: '/explorer', label: 'API explorer', icon: IconBraces },
+];
+
+export function sectionsFor(viewer: Viewer): Section[] {
+  return SECTIONS.filter(({ needs }) => needs?.some((need) => meets(viewer, need)) ?? true);
+}

@@ -1,0 +1,7 @@
+export function download(fileName: string, text: string): void {
+  const link = document.createElement('a');
+  link.href = URL.createObjectURL(new Blob([text]));
+  link.download = fileName;
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
