@@ -1,6 +1,9 @@
 import { Module, type DynamicModule } from '@nestjs/common';
+import { AccountsModule } from './accounts/accounts.module';
+import { AuthModule } from './auth/auth.module';
 import { GraphqlModule } from './graphql/graphql.module';
 import { HttpModule } from './http/http.module';
+import { MetricsModule } from './metrics/metrics.module';
 import type { Platform } from './platform/open-platform';
 import { PlatformModule } from './platform/platform.module';
 
@@ -9,6 +12,9 @@ import { PlatformModule } from './platform/platform.module';
     // One line for each feature.
     GraphqlModule,
     HttpModule,
+    AuthModule,
+    AccountsModule,
+    MetricsModule,
   ],
 })
 export class AppModule {

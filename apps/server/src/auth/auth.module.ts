@@ -40,12 +40,7 @@ function provide<Args extends unknown[]>(
 }
 
 const services: Provider[] = [
-  {
-    provide: PasswordThrottle,
-    inject: [Database, Keyring],
-    useFactory: async (database: Database, keyring: Keyring) =>
-      new PasswordThrottle(database, await keyring.serverKey('sign-in')),
-  },
+  { provide: PasswordThrottle, inject: [Database, Keyring], useFactory: PasswordThrottle.open },
   provide(Authenticator, Database),
   provide(RateLimiter, Database),
   provide(SignIn, Database, AuditWriter, PasswordThrottle),
@@ -82,7 +77,7 @@ export class AuthModule implements OnModuleInit, BeforeApplicationShutdown {
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const generated = await this.operators.ensureFirst(this.settings.operator ?? {});
+    const generated = await this.operators.ensureFirst(this.settings.operator);
     // For the person at the terminal, and so not through the log.
     if (generated) {
       process.stdout.write(

@@ -2,6 +2,7 @@ import type { ExecutionContext } from '@nestjs/common';
 import type { Principal } from '@veilrun/identity';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { GraphQLResolveInfo } from 'graphql';
+import type { GraphqlContext } from '../graphql/context';
 
 /** A token that was found valid, and whose it is. */
 export interface Identified {
@@ -23,24 +24,18 @@ export interface Exchange {
   refused?: Set<string>;
 }
 
-/** The part of Mercurius's context that authentication reads. */
-interface GraphqlContext {
-  readonly reply: FastifyReply;
-  readonly _connectionInit?: unknown;
-}
-
 const exchanges = new WeakMap<object, Exchange>();
 
 export function exchangeOf(context: ExecutionContext): Exchange {
-  if (context.getType<string>() === 'graphql') return graphqlExchange(context.getArgByIndex<object>(2));
+  if (context.getType<string>() === 'graphql') return graphqlExchange(context.getArgByIndex<GraphqlContext>(2));
   const [request, reply] = context.getArgs<[FastifyRequest, FastifyReply]>();
   return exchanges.get(request) ?? remember(request, { request, reply, transport: 'rest' });
 }
 
-export function graphqlExchange(context: object): Exchange {
+export function graphqlExchange(context: GraphqlContext): Exchange {
   const known = exchanges.get(context);
   if (known) return known;
-  const { reply, _connectionInit: connectionParams } = context as GraphqlContext;
+  const { reply, _connectionInit: connectionParams } = context;
   const { request } = reply;
   return remember(
     context,

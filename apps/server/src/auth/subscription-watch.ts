@@ -3,6 +3,7 @@ import { VeilrunError } from '@veilrun/core';
 import { Database } from '@veilrun/database';
 import { ACCESS_CHANNEL, Authenticator, authorOf, type Principal } from '@veilrun/identity';
 import { describeError, logger } from '@veilrun/logging';
+import type { GraphqlContext } from '../graphql/context';
 import { notSignedIn } from './access';
 import { graphqlExchange, type Identified } from './exchange';
 import { interruptible } from './interruptible';
@@ -26,8 +27,7 @@ export class SubscriptionWatch implements OnApplicationShutdown {
     private readonly authenticator: Authenticator,
   ) {}
 
-  /** `context` is the resolver's GraphQL context. */
-  guard<T>(context: object, items: AsyncIterable<T>): AsyncIterableIterator<T> {
+  guard<T>(context: GraphqlContext, items: AsyncIterable<T>): AsyncIterableIterator<T> {
     const { identified } = graphqlExchange(context);
     if (!identified) throw notSignedIn();
     const { iterator, interrupt } = interruptible(items, () => this.open.delete(watched));

@@ -1,6 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { VeilrunError } from '@veilrun/core';
 import type { Database } from '@veilrun/database';
+import type { Keyring } from '@veilrun/vault';
 
 /** Whose password is tried, as typed: it need not exist. Operators have no account. */
 export interface SignInName {
@@ -37,10 +38,14 @@ export class PasswordThrottle {
   private readonly lastInLine = new Map<string, Promise<unknown>>();
 
   /** `key` hides what was typed, which is sometimes a password in the wrong field. */
-  constructor(
+  private constructor(
     private readonly database: Database,
     private readonly key: Buffer,
   ) {}
+
+  static async open(database: Database, keyring: Keyring): Promise<PasswordThrottle> {
+    return new PasswordThrottle(database, await keyring.serverKey('sign-in'));
+  }
 
   /** Attempts on one name take turns, so that many right ones at once are not counted as many failures. */
   async attempt<T>(attempt: Attempt<T>): Promise<T> {

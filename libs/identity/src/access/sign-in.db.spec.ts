@@ -1,6 +1,6 @@
 import { OPERATOR_LOG } from '../principal';
 import { PAGE, PASSWORD, SYSTEM, testIdentity, type TestIdentity } from '../testing/test-identity';
-import { ALLOWED_FAILURES } from './password-throttle';
+import { ALLOWED_FAILURES, type PasswordThrottle } from './password-throttle';
 
 let t: TestIdentity;
 let ada: Awaited<ReturnType<TestIdentity['newAccount']>>;
@@ -90,7 +90,7 @@ describe('the throttle', () => {
   const wrong = () => Promise.reject(new Error('wrong'));
   const right = () => Promise.resolve('in');
   const tryOn = (
-    throttle: ReturnType<TestIdentity['newThrottle']>,
+    throttle: PasswordThrottle,
     email: string,
     address: string,
     check: () => Promise<unknown>,
@@ -98,7 +98,7 @@ describe('the throttle', () => {
   ) => throttle.attempt({ name: { account: 'acme', email }, address, check, onThrottled });
 
   it('bounds guesses that reach two servers at once, and reports it once', async () => {
-    const servers = [t.newThrottle(), t.newThrottle()];
+    const servers = [await t.newThrottle(), await t.newThrottle()];
     const [check, onThrottled] = [jest.fn(wrong), jest.fn(async () => {})];
     await Promise.allSettled(
       Array.from({ length: 30 }, (_, n) => tryOn(servers[n % 2]!, 'a@example.com', 'one', check, onThrottled)),
@@ -115,7 +115,7 @@ describe('the throttle', () => {
   });
 
   it('bounds guesses at one name from many addresses', async () => {
-    const [throttle, check] = [t.newThrottle(), jest.fn(wrong)];
+    const [throttle, check] = [await t.newThrottle(), jest.fn(wrong)];
     await Promise.allSettled(
       Array.from({ length: 55 }, (_, n) => tryOn(throttle, 'b@example.com', `from ${n}`, check)),
     );
@@ -123,7 +123,7 @@ describe('the throttle', () => {
   });
 
   it('does not count right passwords, however many come at once', async () => {
-    const throttle = t.newThrottle();
+    const throttle = await t.newThrottle();
     const results = await Promise.all(Array.from({ length: 15 }, () => tryOn(throttle, 'c@example.com', 'one', right)));
     expect(new Set(results)).toEqual(new Set(['in']));
   });

@@ -13,9 +13,8 @@ export type TestIdentity = Awaited<ReturnType<typeof testIdentity>>;
 export async function testIdentity() {
   const database = await testDatabase();
   const { keyring, audit, dataStore } = await testVault(database);
-  const throttleKey = await keyring.serverKey('sign-in');
-  const newThrottle = () => new identity.PasswordThrottle(database, throttleKey);
-  const throttle = newThrottle();
+  const newThrottle = () => identity.PasswordThrottle.open(database, keyring);
+  const throttle = await newThrottle();
   const services = {
     database,
     audit,
