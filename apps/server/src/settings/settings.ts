@@ -23,6 +23,10 @@ export class Settings {
   readonly limits: ServerLimits;
   /** Whether this process takes jobs from the queue. */
   readonly worker: boolean;
+  /** Runs that this process's worker has going at once. */
+  readonly workerSlots: number;
+  /** How long a silent process keeps its runs. */
+  readonly leaseMs: number;
 
   /** Throws a `StartupError` that names the variable. */
   constructor(variables: NodeJS.ProcessEnv, { worker = true }: { readonly worker?: boolean } = {}) {
@@ -43,6 +47,8 @@ export class Settings {
     this.logLevel = environment.choice('VEILRUN_LOG_LEVEL', LOG_LEVELS, 'info');
     this.limits = readLimits(environment);
     this.worker = worker;
+    this.workerSlots = environment.integer('VEILRUN_WORKER_SLOTS', 100, 1, 10_000);
+    this.leaseMs = environment.integer('VEILRUN_LEASE_MS', 15_000, 500, 3_600_000);
   }
 }
 

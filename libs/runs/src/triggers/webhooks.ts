@@ -38,8 +38,7 @@ export interface Delivery {
   readonly query: JsonObject;
   /** The bytes as they were sent, which is what a signature covers. */
   readonly rawBody: Uint8Array;
-  /** Called only once the sender is known. */
-  parseBody(): Json | undefined;
+  readonly body: Json | undefined;
   readonly idempotencyKey?: string | undefined;
 }
 
@@ -53,9 +52,13 @@ export class Webhooks {
     const target = await agents.runnable(caller, agentId);
     const trigger = target.agent.triggers.find((candidate) => candidate.type === 'webhook');
     if (!trigger) throw notFound('The webhook');
-    const headers = trigger.signature ? await this.#verified(caller, trigger.signature, delivery) : delivery.headers;
+    const verified = trigger.signature ? await this.#verified(caller, trigger.signature, delivery) : delivery.headers;
+    // A proxy may repeat the path, and with it the token, in a header such as X-Original-URI.
+    const headers = Object.fromEntries(
+      Object.entries(verified).filter(([, value]) => !toText(value).includes(delivery.token)),
+    );
 
-    const parsed = delivery.parseBody();
+    const { body: parsed } = delivery;
     // The sender decides the shape, and some send a list or plain text.
     const body = parsed === undefined || isJsonObject(parsed) ? parsed : { body: parsed };
     const input = inputOf({ method: 'POST', body, query: delivery.query });

@@ -1,0 +1,51 @@
+import { Controller, Get, Param, Post, Res } from '@nestjs/common';
+import type { Caller } from '@veilrun/core';
+import { hasEnded, Runs } from '@veilrun/runs';
+import type { FastifyReply } from 'fastify';
+import { BearerOnly, CurrentCaller, CurrentExchange, Requires, type Exchange } from '../auth';
+import { HttpRefusal } from '../http';
+import { httpCallOf } from './http-call';
+
+const RESPOND_ASYNC = /(?:^|,)\s*respond-async\s*(?:[,;]|$)/i;
+
+@Controller('api')
+export class ApiController {
+  constructor(private readonly runs: Runs) {}
+
+  @Requires('runs:start')
+  @BearerOnly()
+  @Post(':agent')
+  async post(
+    @CurrentCaller() caller: Caller,
+    @CurrentExchange() exchange: Exchange,
+    @Param('agent') agent: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const { method, headers } = exchange.request;
+    // Fastify sends a HEAD to the route of the GET, and a probe must not run an agent.
+    if (method === 'HEAD') throw new HttpRefusal(405, 'An agent is run with POST or GET.');
+    const wait = !RESPOND_ASYNC.test(String(headers.prefer ?? ''));
+    const { id, status, output, error } = await this.runs.runFromHttp(caller, {
+      ...httpCallOf(exchange),
+      method,
+      agent,
+      wait,
+    });
+    if (!wait) reply.header('preference-applied', 'respond-async');
+    reply
+      .code(wait && hasEnded(status) ? 200 : 202)
+      .send(error ? { id, status, output, error } : { id, status, output });
+  }
+
+  @Requires('runs:start')
+  @BearerOnly()
+  @Get(':agent')
+  get(
+    @CurrentCaller() caller: Caller,
+    @CurrentExchange() exchange: Exchange,
+    @Param('agent') agent: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.post(caller, exchange, agent, reply);
+  }
+}
