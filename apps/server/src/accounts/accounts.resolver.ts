@@ -1,7 +1,7 @@
 import { Args, Context, ID, Mutation, Parent, Query, ResolveField, Resolver } from '@nestjs/graphql';
-import { assertHolds, type Page } from '@veilrun/core';
-import { Accounts, type OperatorPrincipal, type Principal } from '@veilrun/identity';
-import { CurrentPrincipal, OperatorOnly } from '../auth';
+import type { Page } from '@veilrun/core';
+import { Accounts, type OperatorPrincipal } from '@veilrun/identity';
+import { CurrentPrincipal, OperatorOnly, OperatorOr } from '../auth';
 import { loader, PageArgs, type GraphqlContext } from '../graphql';
 import { Account, AccountConnection, AccountLimits, AccountUsage, CreateAccountInput } from './account.types';
 
@@ -20,13 +20,9 @@ export class AccountsResolver {
     return this.store.list(search, page);
   }
 
+  @OperatorOr('settings:write')
   @ResolveField(() => AccountUsage, { description: "For the operator and the account's admins." })
-  usage(
-    @Parent() { id }: Account,
-    @CurrentPrincipal() principal: Principal,
-    @Context() context: GraphqlContext,
-  ): Promise<AccountUsage> {
-    if (principal.kind === 'account') assertHolds(principal.caller, 'settings:write');
+  usage(@Parent() { id }: Account, @Context() context: GraphqlContext): Promise<AccountUsage> {
     return loader(context, 'account usage', (ids: readonly string[]) => this.store.usage(ids)).load(id);
   }
 

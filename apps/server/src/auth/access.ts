@@ -3,7 +3,8 @@ import { assertHolds, VeilrunError, type Permission } from '@veilrun/core';
 import type { Principal } from '@veilrun/identity';
 
 /** Who may call an operation. One that declares none is denied to everybody. */
-export type Access = Permission | 'operator' | 'signed-in' | 'optional' | 'public';
+export type Access =
+  Permission | { readonly operatorOr: Permission } | 'operator' | 'signed-in' | 'optional' | 'public';
 
 export const ACCESS = 'veilrun:access';
 export const BEARER_ONLY = 'veilrun:bearer-only';
@@ -12,6 +13,8 @@ export const BEARER_ONLY = 'veilrun:bearer-only';
 export const Requires = (permission: Permission): CustomDecorator => SetMetadata(ACCESS, permission);
 
 export const OperatorOnly = (): CustomDecorator => SetMetadata(ACCESS, 'operator');
+
+export const OperatorOr = (permission: Permission): CustomDecorator => SetMetadata(ACCESS, { operatorOr: permission });
 
 /** For any user, API key or operator. */
 export const SignedIn = (): CustomDecorator => SetMetadata(ACCESS, 'signed-in');
@@ -41,6 +44,7 @@ export function assertAllowed(principal: Principal | undefined, access: Access):
     if (principal.kind !== 'operator') throw new VeilrunError('FORBIDDEN', 'This is for operators only.');
     return;
   }
-  if (principal.kind === 'operator') throw operatorRefused();
-  assertHolds(principal.caller, access);
+  if (principal.kind === 'account')
+    assertHolds(principal.caller, typeof access === 'string' ? access : access.operatorOr);
+  else if (typeof access === 'string') throw operatorRefused();
 }

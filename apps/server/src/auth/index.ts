@@ -1,4 +1,4 @@
-export { BearerOnly, MaybeSignedIn, OperatorOnly, Public, Requires, SignedIn } from './access';
+export { BearerOnly, MaybeSignedIn, OperatorOnly, OperatorOr, Public, Requires, SignedIn } from './access';
 export type { Exchange } from './exchange';
 export { CurrentCaller, CurrentExchange, CurrentPrincipal } from './parameters';
 export { SubscriptionWatch } from './subscription-watch';

@@ -19,6 +19,8 @@ class VersionResolver {
       driver: MercuriusDriver,
       autoSchemaFile: true,
       sortSchema: true,
+      // Without this, a permission on a field of an object would be ignored.
+      fieldResolverEnhancers: ['guards'],
       // The routes are in routes.ts. Mercurius's own quote values in errors and validate nothing sent over a socket.
       routes: false,
       // The routes format errors, in one place for both transports.
