@@ -5,11 +5,10 @@ import { addKeys } from './commands/keys';
 import { addOperator } from './commands/operator';
 import { addSchema } from './commands/schema';
 import { addServe } from './commands/serve';
-import { addWorker } from './commands/worker';
 import { exit, reportFailure } from './exit';
 
 /** Each command imports its work when it runs, so that none pays for loading another's. */
-const COMMANDS = [addServe, addWorker, addKeys, addOperator, addSchema];
+const COMMANDS = [addServe, addKeys, addOperator, addSchema];
 
 const program = new Command('veilrun').description('Run agents without writing their secrets down.').version(version);
 for (const add of COMMANDS) add(program);

@@ -1,13 +1,12 @@
 import { Args, Context, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import type { Caller, Json, Page } from '@veilrun/core';
 import { RunDetails, warningsOf, type RunEnds, type RunRecord } from '@veilrun/runs';
-import { CurrentCaller, Requires } from '../auth';
+import { CurrentCaller } from '../auth';
 import { JsonScalar, loader, type GraphqlContext } from '../graphql';
 import { StepPageArgs } from './run.inputs';
 import { Run, RunError, StepRecord, StepRecordConnection } from './run.types';
 
 /** The fields of a run that come from the audit log. A page of runs reads each kind in one query. */
-@Requires('runs:read-own')
 @Resolver(() => Run)
 export class DetailsResolver {
   constructor(private readonly details: RunDetails) {}
