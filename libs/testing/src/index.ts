@@ -1,4 +1,6 @@
 export * from './api-client';
+export * from './loopback-mail';
+export * from './loopback-model';
 export * from './loopback-service';
 export * from './test-cluster';
 export * from './test-database';

@@ -20,7 +20,7 @@ export class CodeRunner implements StepRunner {
   }
 
   async run(call: StepCall): Promise<Tracked> {
-    const { limits, signal } = call;
+    const { limits, signal, secrecy } = call;
     const fields = new Fields(call.fields);
     const unmask = fields.flag('unmask') ?? false;
     const context = call.context();
@@ -44,7 +44,10 @@ export class CodeRunner implements StepRunner {
     signal.addEventListener('abort', end);
     try {
       const outcome = await this.pool.run(job, session, signal);
-      if (outcome.kind === 'returned') return marked(parseResult(outcome.json, limits), session.mark);
+      if (outcome.kind === 'returned') {
+        // Scrubbed here, so that what the result teaches is known by the time that the printed lines are recorded.
+        return secrecy.scrub(secrecy.markResult(marked(parseResult(outcome.json, limits), session.mark)));
+      }
       throw outcome.kind === 'threw' ? thrownFailure(outcome, job, session, call) : endFailure(outcome.kind, limits);
     } finally {
       signal.removeEventListener('abort', end);
@@ -58,15 +61,22 @@ function parseResult(json: string, { jsonDepth }: Limits): Tracked['value'] {
     return parseJson(json, jsonDepth);
   } catch (error) {
     const tooDeep = error instanceof VeilrunError && error.code === 'LIMIT_EXCEEDED';
-    throw refusal(`The code's result ${tooDeep ? `is nested past the depth limit of ${jsonDepth} (jsonDepth)` : 'is not JSON'}.`);
+    throw refusal(
+      `The code's result ${tooDeep ? `is nested past the depth limit of ${jsonDepth} (jsonDepth)` : 'is not JSON'}.`,
+    );
   }
 }
 
-function thrownFailure({ message, line }: Outcome & { kind: 'threw' }, job: Job, session: CodeSession, call: StepCall): StepFailure {
+function thrownFailure(
+  { message, line }: Outcome & { kind: 'threw' },
+  job: Job,
+  session: CodeSession,
+  call: StepCall,
+): StepFailure {
   // Code can write its own stack, so a number that is no line of the source might be something else.
   const where = line && line <= job.source.split('\n').length ? ` on line ${line}` : '';
   const behind = session.failureBehind(message);
-  const cause = behind?.reason ?? excerptOf(marked(message, session.mark), call.secrecy);
+  const cause = behind?.reason ?? excerptOf(session.said(message), call.secrecy);
   return new StepFailure(concat(`The code failed${where}: `, cause), behind?.options);
 }
 

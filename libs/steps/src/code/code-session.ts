@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { parseJson, toText, VeilrunError, type Json } from '@veilrun/core';
 import { StepFailure, type StepCall } from '@veilrun/engine';
-import { joinMarks, marked, markOf, markWhole, maskedView, plain, type Mark } from '@veilrun/redaction';
+import { joinMarks, marked, markOf, markWhole, maskedView, plain, type Mark, type Tracked } from '@veilrun/redaction';
 import { Fields, refusal } from '../fields';
 import { requestOf } from '../http/http-request';
 import { decodeText, isBinary } from '../outbound/decode-body';
@@ -34,6 +34,11 @@ export class CodeSession implements SandboxHost {
     this.seen = joinMarks(this.seen, mark);
   }
 
+  /** Marks a printed line or an error. With `sensitive: true` on the step, they are hidden as its result is. */
+  said(text: string): Tracked<string> {
+    return marked(text, joinMarks(this.seen, markOf(this.step.secrecy.markResult(plain(null)))));
+  }
+
   print(line: string): void {
     this.printed.push(line);
   }
@@ -57,7 +62,9 @@ export class CodeSession implements SandboxHost {
 
   /** The failure of a call, if that is what the code let through. Its text is the server's own, so it can be shown. */
   failureBehind(message: string): StepFailure | undefined {
-    return this.lastFailure && message.endsWith(`Error: ${this.lastFailure.shown}`) ? this.lastFailure.failure : undefined;
+    return this.lastFailure && message.endsWith(`Error: ${this.lastFailure.shown}`)
+      ? this.lastFailure.failure
+      : undefined;
   }
 
   /** Records what was printed, and drops requests that are still open. */
@@ -65,7 +72,7 @@ export class CodeSession implements SandboxHost {
     this.ending.abort();
     const lines = this.seen && this.printed.length ? [this.printed.join('\n')] : this.printed;
     this.printed = [];
-    for (const line of lines) this.step.print(this.step.secrecy.scrub(marked(line, this.seen)));
+    for (const line of lines) this.step.print(this.said(line));
   }
 
   private async fetch(fields: Fields): Promise<Fetched> {

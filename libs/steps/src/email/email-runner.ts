@@ -1,12 +1,13 @@
 import type { Socket } from 'node:net';
+import { messageOf } from '@veilrun/core';
 import { StepFailure, type StepCall, type StepRunner, type StepSecrecy } from '@veilrun/engine';
-import { concat, joinMarks, listOf, markOf, plain, recordOf, type Tracked } from '@veilrun/redaction';
+import { concat, listOf, markOf, plain, recordOf, type Tracked } from '@veilrun/redaction';
 import type { EgressPolicy } from '../egress/egress-policy';
 import { openGuardedSocket } from '../egress/guarded-socket';
 import { Fields } from '../fields';
 import { withDeadline } from '../outbound/deadline';
 import { connectionFailure, excerptOf } from '../outbound/failures';
-import { release, type Target } from '../outbound/target';
+import type { Target } from '../outbound/target';
 import { mailOf, recipientsOf, tracedTo, type Mail } from './mail';
 import { smtpSettings, type SmtpSettings } from './smtp-settings';
 
@@ -27,7 +28,7 @@ export class EmailRunner implements StepRunner {
       const settings = smtpSettings(smtp, secrecy);
       const mail = mailOf(fields, settings.from);
       const { target } = settings;
-      release(secrecy, joinMarks(markOf(call.fields), smtp && markOf(smtp)), target);
+      secrecy.release(listOf([call.fields, smtp ?? plain(null)]), target);
       let socket: Socket | undefined;
       try {
         socket = await openGuardedSocket(this.egress, target, signal);
@@ -85,6 +86,13 @@ const REFUSED: Readonly<Record<string, string>> = {
 
 function smtpFailure(error: unknown, mail: Mail, target: Target, secrecy: StepSecrecy): StepFailure {
   const { code, response, responseCode } = Object(error) as { code?: string; response?: string; responseCode?: number };
+  // The library replaces a TLS error's code with its own, so only the message tells the cause.
+  if (code === 'ESOCKET' && /certificate|SSL|TLS/.test(messageOf(error))) {
+    const cause = /certificate/.test(messageOf(error))
+      ? 'its certificate was not accepted'
+      : 'check smtp.secure and the port';
+    return new StepFailure(concat('TLS with the mail server at ', target.label, ` failed: ${cause}.`));
+  }
   if (!responseCode) return connectionFailure(error, target);
   // The server's words may quote a login or an address in a spelling, or of a shortness, that scrubbing does not find.
   const quotable = code !== 'EAUTH' && !markOf(listOf([mail.from, ...recipientsOf(mail)]));

@@ -59,7 +59,9 @@ export function nextHop(hop: Hop, status: number, location: string, secrecy: Ste
 }
 
 function isSensitive({ name, value }: Header, secrecy: StepSecrecy): boolean {
-  return CREDENTIAL_HEADER.test(name.value) || secrecy.scrub(objectOf([[name, value]])).marks !== undefined;
+  if (name.marks || value.marks || CREDENTIAL_HEADER.test(name.value)) return true;
+  // Headers that code wrote have not been past the detectors.
+  return secrecy.scrub(objectOf([[name, value]])).marks !== undefined;
 }
 
 /** The mark of all that this hop sends. */

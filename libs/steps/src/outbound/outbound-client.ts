@@ -1,4 +1,4 @@
-import { concat } from '@veilrun/redaction';
+import { concat, marked } from '@veilrun/redaction';
 import type { Agent } from 'undici';
 import type { EgressPolicy } from '../egress/egress-policy';
 import { openGuardedSocket } from '../egress/guarded-socket';
@@ -7,7 +7,6 @@ import { connectionFailure } from './failures';
 import { receivedHeaders, wireHeaders } from './headers';
 import { firstHop, markOfHop, nextHop, type Hop } from './hop';
 import type { OpenResponse, OutboundContext, OutboundRequest } from './messages';
-import { release } from './target';
 
 const REDIRECT_STATUSES = new Set([301, 302, 303, 307, 308]);
 const MAX_REDIRECTS = 10;
@@ -48,7 +47,7 @@ export class OutboundClient {
   private async send(hop: Hop, { secrecy, signal }: OutboundContext): Promise<OpenResponse> {
     const { parsed, target } = hop;
     const headers = wireHeaders(hop.headers, secrecy);
-    release(secrecy, markOfHop(hop), target);
+    secrecy.release(marked(null, markOfHop(hop)), target);
     const agent = await (this.agent ??= createAgent(this.egress));
     try {
       const response = await agent.request({

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { StepFailure, type StepSecrecy } from '@veilrun/engine';
+import type { Destination, StepSecrecy } from '@veilrun/engine';
 import {
   addSpans,
   concat,
@@ -12,13 +12,10 @@ import {
   type Mark,
   type Tracked,
 } from '@veilrun/redaction';
-import type { Destination } from '../egress/allow-rule';
 import { refusal } from '../fields';
 
 /** Where something is sent. `label` is the only form of it that may go into a message. */
-export interface Target extends Destination {
-  readonly label: Tracked<string>;
-}
+export type Target = Destination;
 
 export interface ParsedUrl {
   readonly url: URL;
@@ -76,19 +73,13 @@ export function basicAuthorization(user: Tracked<string>, password: Tracked<stri
   return concat('Basic ', marked(Buffer.from(pair.value).toString('base64'), markOf(pair)));
 }
 
-/** Asks whether what carries `mark` may go to the target, keeping a sensitive host out of the refusal. */
-export function release(secrecy: StepSecrecy, mark: Mark | undefined, target: Target): void {
-  try {
-    secrecy.release(marked(null, mark), target);
-  } catch (error) {
-    throw error instanceof StepFailure ? new StepFailure(withHostMarked(error.reason, target), error.options) : error;
-  }
-}
-
 /** Marks a sensitive host wherever `text` names it. Scrubbing misses one that is short, or only part of a secret. */
 export function withHostMarked(text: Tracked<string>, { hostname, label }: Target): Tracked<string> {
   const mark = markOf(label);
   if (!mark) return text;
   const found = text.value.matchAll(new RegExp(hostname.replace(/\W/g, '\\$&'), 'gi'));
-  return addSpans(text, Array.from(found, ({ index }) => ({ start: index, end: index + hostname.length, mark })));
+  return addSpans(
+    text,
+    Array.from(found, ({ index }) => ({ start: index, end: index + hostname.length, mark })),
+  );
 }
