@@ -70,7 +70,11 @@ export default tseslint.config(
       '@nx/enforce-module-boundaries': [
         'error',
         // The command line loads the server, and what only some commands need, on demand.
-        { allow: ['@veilrun/server'], checkDynamicDependenciesExceptions: ['@veilrun/*'], depConstraints },
+        {
+          allow: ['../../../package.json', '@veilrun/server'],
+          checkDynamicDependenciesExceptions: ['@veilrun/*'],
+          depConstraints,
+        },
       ],
     },
   },

@@ -21,3 +21,9 @@ export function fingerprint(...places) {
 export function stampMatches(stampFile, digest) {
   return existsSync(stampFile) && readFileSync(stampFile, 'utf8') === digest;
 }
+
+export const BUILD_STAMP = 'dist/.stamp';
+
+export function buildFingerprint() {
+  return fingerprint('apps', 'libs', 'prisma', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.base.json');
+}

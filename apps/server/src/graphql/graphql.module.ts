@@ -1,17 +1,6 @@
 import { Module } from '@nestjs/common';
-import { GraphQLModule, Query, Resolver } from '@nestjs/graphql';
+import { GraphQLModule } from '@nestjs/graphql';
 import { MercuriusDriver, type MercuriusDriverConfig } from '@nestjs/mercurius';
-import { version } from '../../../../package.json';
-import { Public } from '../auth';
-
-@Resolver()
-class VersionResolver {
-  @Query(() => String, { description: "Veilrun's release." })
-  @Public()
-  version(): string {
-    return version;
-  }
-}
 
 @Module({
   imports: [
@@ -27,6 +16,5 @@ class VersionResolver {
       errorFormatter: (execution) => ({ statusCode: 200, response: execution }),
     }),
   ],
-  providers: [VersionResolver],
 })
 export class GraphqlModule {}

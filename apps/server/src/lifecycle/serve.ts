@@ -4,6 +4,7 @@ import { runUntilStopped } from './run-until-stopped';
 
 export interface ServeOptions {
   readonly worker: boolean;
+  readonly demo?: boolean;
 }
 
 export async function serve(options: ServeOptions): Promise<void> {
@@ -13,6 +14,7 @@ export async function serve(options: ServeOptions): Promise<void> {
   await runUntilStopped(settings, async (platform) => {
     const server = await (await loading).startHttp(platform);
     process.stdout.write(`Veilrun is ready at ${server.url}\n`);
+    if (options.demo) await (await import('../demo/run-demo')).runDemo(server);
     return server;
   });
 }
