@@ -13,7 +13,7 @@ const shared = {
   modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/.nx'],
 };
 
-const withPostgres = {
+export const withPostgres = {
   ...shared,
   globalSetup: '<rootDir>/scripts/jest/start-postgres.mjs',
   globalTeardown: '<rootDir>/scripts/jest/stop-postgres.mjs',

@@ -1,0 +1,3 @@
+export * from './console';
+export * from './page-checks';
+export * from './shop';
