@@ -1,4 +1,4 @@
-// Nothing here loads Nest until it is needed, so the database starts while the framework is being read.
+// Nothing here loads Nest until it is needed, so a bad setting is refused at once and other commands start quickly.
 export { runUntilStopped } from './lifecycle/run-until-stopped';
 export { serve } from './lifecycle/serve';
 export { withPlatform, type Platform } from './platform/open-platform';

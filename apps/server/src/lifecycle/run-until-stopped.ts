@@ -14,6 +14,7 @@ const STOP_SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP'];
 export async function runUntilStopped(
   settings: Settings,
   start: (platform: Platform) => Promise<Service>,
+  preload?: () => void,
 ): Promise<void> {
   setLogLevel(settings.logLevel);
   // Listening begins first, so that a signal during start-up cannot leave the embedded database running.
@@ -24,11 +25,12 @@ export async function runUntilStopped(
       resolve();
     });
   });
-  await withPlatform(settings, 'server', async (platform) => {
+  const run = async (platform: Platform): Promise<void> => {
     const service = await start(platform);
     await stopAsked;
     logger.info('Stopping.');
     const late = await Promise.race([service.close(), sleep(settings.shutdownSeconds * 1000, true, { ref: false })]);
     if (late) logger.warn('Work was still going at the shutdown deadline. Unfinished runs will be taken up again.');
-  });
+  };
+  await withPlatform(settings, 'server', run, preload);
 }

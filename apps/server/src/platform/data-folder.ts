@@ -12,7 +12,7 @@ export interface DatabaseHost {
 /** A server has the data folder to itself. A command uses the database of a running server, or else starts it. */
 export type Use = 'server' | 'command';
 
-export async function hostDatabase(settings: Settings, use: Use): Promise<DatabaseHost> {
+export async function hostDatabase(settings: Settings, use: Use, meanwhile?: () => void): Promise<DatabaseHost> {
   const { databaseUrl, dataDir } = settings;
   if (databaseUrl) return runByOthers(databaseUrl);
   const isNew = !EmbeddedPostgres.existsIn(dataDir);
@@ -31,7 +31,7 @@ export async function hostDatabase(settings: Settings, use: Use): Promise<Databa
   try {
     // Beside an existing database, a new key would only hide that the real one is missing.
     if (isNew && !settings.masterKeys) await new MasterKeyFile(dataDir).createIfMissing();
-    const postgres = await EmbeddedPostgres.start(dataDir);
+    const postgres = await EmbeddedPostgres.start(dataDir, {}, meanwhile);
     return { url: postgres.url, stop: () => postgres.stop().finally(unlock) };
   } catch (error) {
     unlock();

@@ -22,9 +22,10 @@ export async function withPlatform<T>(
   settings: Settings,
   use: Use,
   work: (platform: Platform) => Promise<T>,
+  meanwhile?: () => void,
 ): Promise<T> {
   const { masterKeys, dataDir, limits } = settings;
-  const host = await hostDatabase(settings, use);
+  const host = await hostDatabase(settings, use, meanwhile);
   let database: Database | undefined;
   try {
     database = await openDatabase({

@@ -13,12 +13,19 @@ const LOCALE = ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.U
 const SINGLE_USER = ['--single', '-F', '-c', 'exit_on_error=on', '-c', 'log_min_error_statement=panic', 'template1'];
 
 /** Makes the cluster beside its place and then moves it in, so a first start that is cut short leaves no half of one. */
-export async function createCluster(launcher: Launcher, cluster: string, password: string): Promise<void> {
+export async function createCluster(
+  launcher: Launcher,
+  cluster: string,
+  password: string,
+  meanwhile?: () => void,
+): Promise<void> {
   const draft = `${cluster}.new`;
   await rm(draft, { recursive: true, force: true, maxRetries: 10 });
   await mkdir(draft, { mode: 0o700 });
   if (launcher.user) handOver(draft, launcher.user);
-  await launcher.run('initdb', draft, [...INITDB, ...LOCALE]);
+  const initializing = launcher.run('initdb', draft, [...INITDB, ...LOCALE]);
+  meanwhile?.();
+  await initializing;
   // The superuser has no password and no way in. The server's role is an ordinary one that owns its database.
   const setUp = [
     `CREATE ROLE ${ROLE} LOGIN CREATEDB PASSWORD '${password}'`,

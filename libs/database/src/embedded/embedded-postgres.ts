@@ -43,7 +43,12 @@ export class EmbeddedPostgres {
     private readonly settings: PostgresSettings,
   ) {}
 
-  static async start(dataDir: string, settings: PostgresSettings = {}): Promise<EmbeddedPostgres> {
+  /** `meanwhile` is called when a first start begins its long wait for `initdb`, which leaves this thread free. */
+  static async start(
+    dataDir: string,
+    settings: PostgresSettings = {},
+    meanwhile?: () => void,
+  ): Promise<EmbeddedPostgres> {
     const cluster = path.resolve(dataDir, CLUSTER);
     const identity = await folderIdentity(dataDir);
     const user = userForPostgres();
@@ -51,7 +56,7 @@ export class EmbeddedPostgres {
     const launcher = new Launcher(await findBinaries(user, identity), user, path.resolve(dataDir, LOG_FILE));
     try {
       await stopPostmaster(launcher, cluster, markerOf(identity));
-      await prepareCluster(launcher, dataDir, cluster);
+      await prepareCluster(launcher, dataDir, cluster, meanwhile);
       const port = await freePort();
       const all = { ...SETTINGS, ...settings, port: String(port) };
       const postgres = new EmbeddedPostgres(await urlOf(dataDir, port), launcher, cluster, identity, all);
@@ -112,12 +117,17 @@ function markerOf(identity: string): string {
   return `--cluster_name=${identity}`;
 }
 
-async function prepareCluster(launcher: Launcher, dataDir: string, cluster: string): Promise<void> {
+async function prepareCluster(
+  launcher: Launcher,
+  dataDir: string,
+  cluster: string,
+  meanwhile?: () => void,
+): Promise<void> {
   const major = (await readIfPresent(path.join(cluster, 'PG_VERSION')))?.trim();
   if (major === undefined) {
     const password = randomBytes(24).toString('hex');
     await writePrivateFile(path.join(dataDir, PASSWORD_FILE), password);
-    await createCluster(launcher, cluster, password);
+    await createCluster(launcher, cluster, password, meanwhile);
   } else if (major !== launcher.binaries.major) {
     throw new StartupError(
       `${cluster} holds data of PostgreSQL ${major} and this release embeds ${launcher.binaries.major}: use the release that made it, or convert it with pg_upgrade.`,
