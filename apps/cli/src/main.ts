@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { version } from '../../../package.json';
+import { addAudit } from './commands/audit';
 import { addKeys } from './commands/keys';
 import { addOperator } from './commands/operator';
 import { addSchema } from './commands/schema';
@@ -8,7 +9,7 @@ import { addServe } from './commands/serve';
 import { exit, reportFailure } from './exit';
 
 /** Each command imports its work when it runs, so that none pays for loading another's. */
-const COMMANDS = [addServe, addKeys, addOperator, addSchema];
+const COMMANDS = [addServe, addAudit, addKeys, addOperator, addSchema];
 
 const program = new Command('veilrun').description('Run agents without writing their secrets down.').version(version);
 for (const add of COMMANDS) add(program);

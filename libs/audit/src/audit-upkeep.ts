@@ -91,5 +91,5 @@ export class AuditUpkeep {
 }
 
 function report(error: unknown): void {
-  logger.error('Upkeep of the audit log failed, and will be tried again', describeError(error));
+  logger.error('Upkeep of the audit log failed, and will be tried again.', describeError(error));
 }

@@ -19,6 +19,9 @@ export class ChainResolver {
   @Query(() => AuditVerification, { description: 'Seals the log up to now, and checks all of it for tampering.' })
   verifyAudit(@CurrentCaller() caller: Caller, @Context() context: GraphqlContext): Promise<AuditVerification> {
     // Through a loader, so that aliases of this field share one pass over the log.
-    return loader(context, 'verification', async () => [await this.chain.verify(caller)]).load(caller.accountId);
+    return loader(context, 'verification', async (aliases) => {
+      const verification = await this.chain.verify(caller);
+      return aliases.map(() => verification);
+    }).load(caller.accountId);
   }
 }

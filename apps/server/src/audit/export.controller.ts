@@ -1,6 +1,7 @@
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { AuditExport } from '@veilrun/audit';
 import type { Caller } from '@veilrun/core';
+import { describeError, logger } from '@veilrun/logging';
 import type { FastifyReply } from 'fastify';
 import { CurrentCaller, Requires } from '../auth';
 
@@ -13,9 +14,7 @@ export class ExportController {
   async download(@CurrentCaller() caller: Caller, @Query('format') format: unknown, @Res() reply: FastifyReply): Promise<void> {
     const { fileName, contentType, body } = await this.exports.open(caller, format ?? 'jsonl');
     // If the stream fails, Fastify breaks the connection, so that a part never looks like the whole.
-    await reply
-      .headers({ 'content-disposition': `attachment; filename="${fileName}"`, 'cache-control': 'no-store' })
-      .type(contentType)
-      .send(body);
+    body.on('error', (error) => logger.error('An audit export failed part way.', describeError(error)));
+    await reply.header('content-disposition', `attachment; filename="${fileName}"`).type(contentType).send(body);
   }
 }

@@ -78,7 +78,7 @@ export class Sealer {
   async #withoutForgeries(accountId: string, appends: Pending[]): Promise<Pending[]> {
     const forged = new Set(appends.filter((append) => !isAuthentic(this.keys, accountId, append)));
     if (forged.size === 0) return appends;
-    logger.error('Audit rows that this server did not write were left out of the chain', sanitizeUntracked({ accountId }));
+    logger.error('Audit rows that this server did not write were left out of the chain.', sanitizeUntracked({ accountId }));
     await this.database.queryInAccount(accountId, {
       text: 'DELETE FROM audit_pending WHERE account_id = $1 AND seq = ANY ($2)',
       values: [accountId, [...forged].map(({ seq }) => seq)],
