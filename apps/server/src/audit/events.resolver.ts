@@ -4,7 +4,14 @@ import type { Caller, Page } from '@veilrun/core';
 import { CurrentCaller, Requires } from '../auth';
 import { loader, PageArgs, type GraphqlContext } from '../graphql';
 import { ActorNames } from './actor-names';
-import { AuditEvent, AuditEventConnection, AuditFilter, SecretDestination, SecretUseConnection, type SecretUse } from './event.types';
+import {
+  AuditEvent,
+  AuditEventConnection,
+  AuditFilter,
+  SecretDestination,
+  SecretUseConnection,
+  type SecretUse,
+} from './event.types';
 import { UserErasure } from './user-erasure';
 
 @Resolver(() => AuditEvent)
@@ -26,8 +33,10 @@ export class EventsResolver {
     return this.log.search(caller, filter ?? {}, page);
   }
 
-  @Requires('audit:read')
-  @ResolveField(() => String, { nullable: true, description: 'The present name of the user or API key, if it has one.' })
+  @ResolveField(() => String, {
+    nullable: true,
+    description: 'The present name of the user or API key, if it has one.',
+  })
   async actorName(
     @Parent() { actorId }: AuditEvent,
     @CurrentCaller() caller: Caller,
@@ -51,7 +60,11 @@ export class EventsResolver {
 
   @Requires('audit:read')
   @Query(() => SecretUseConnection, { description: 'Which runs used the secret with this key, newest first.' })
-  secretUses(@CurrentCaller() caller: Caller, @Args('secret') secret: string, @Args() page: PageArgs): Promise<Page<SecretUse>> {
+  secretUses(
+    @CurrentCaller() caller: Caller,
+    @Args('secret') secret: string,
+    @Args() page: PageArgs,
+  ): Promise<Page<SecretUse>> {
     return this.uses.list(caller, secret, page);
   }
 
