@@ -28,6 +28,16 @@ export interface DatabaseOptions {
 
 const CONNECT_TIMEOUT_MS = 15_000;
 const TRANSACTION_TIMEOUT_MS = 120_000;
+const SESSION_SETTINGS = [
+  // Prisma reads and writes times as UTC.
+  "SET TIME ZONE 'UTC';",
+  // The code relies on each statement seeing what was committed before it, whatever the cluster's default is.
+  "SET default_transaction_isolation = 'read committed';",
+  // Compiling a plan costs more than any query here takes.
+  'SET jit = off;',
+  // A process that is frozen or cut off must not hold its locks for ever.
+  "SET idle_in_transaction_session_timeout = '60s';",
+].join(' ');
 
 export class Database {
   readonly pool: pg.Pool;
@@ -46,8 +56,7 @@ export class Database {
       max: poolSize,
       min: 1,
       idleTimeoutMillis: 60_000,
-      // Prisma reads and writes times as UTC. Compiling a plan costs more than any query here takes.
-      onConnect: (client) => client.query(`SET TIME ZONE 'UTC'; SET jit = off; ${sessionSetup}`),
+      onConnect: (client) => client.query(`${SESSION_SETTINGS} ${sessionSetup}`),
     });
     this.pool.on('error', (error) => logger.warn('An idle database connection was lost.', describeError(error)));
     // A connection that breaks while in use fails its next query. With no listener it would also end the process.

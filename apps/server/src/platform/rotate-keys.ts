@@ -23,6 +23,8 @@ export async function rotateAccountKey({ database, keyring }: Platform, slug: st
 /** Gives a sentence that says what was done. */
 export function rotateMasterKey(platform: Platform): Promise<string> {
   return platform.database.transaction(null, async (query) => {
+    // This transaction only holds the lock, for however long the rotation takes.
+    await query({ text: 'SET LOCAL idle_in_transaction_session_timeout = 0' });
     const [lock] = await query<{ held: boolean }>({
       text: `SELECT pg_try_advisory_xact_lock(${ROTATION_LOCK}) AS held`,
     });

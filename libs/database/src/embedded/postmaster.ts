@@ -3,6 +3,7 @@ import { readFile, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { StartupError } from '@veilrun/core';
+import { errorCodeOf } from '../errors';
 import { readIfPresent } from '../private-file';
 import type { Launcher } from './launcher';
 
@@ -37,13 +38,21 @@ export async function stopPostmaster(launcher: Launcher, cluster: string, marker
     return launcher.run('pg_ctl', cluster, ['stop', '--mode=fast']).catch(() => undefined);
   }
   const isRunning = async (): Promise<boolean> => (await argumentsOf(postmaster.pid)).includes(marker);
-  if (await isRunning()) process.kill(postmaster.pid, 'SIGINT');
+  if (await isRunning()) askToStop(postmaster.pid);
   for (const deadline = Date.now() + STOP_TIMEOUT_MS; await isRunning(); await sleep(POLL_MS)) {
     if (Date.now() > deadline) {
       throw new StartupError(`The embedded PostgreSQL (process ${postmaster.pid}) did not stop when asked.`);
     }
   }
   await rm(pidFile(cluster), { force: true });
+}
+
+function askToStop(pid: number): void {
+  try {
+    process.kill(pid, 'SIGINT');
+  } catch (error) {
+    if (errorCodeOf(error) !== 'ESRCH') throw error;
+  }
 }
 
 async function argumentsOf(pid: number): Promise<string[]> {
