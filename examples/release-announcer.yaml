@@ -1,0 +1,22 @@
+id: release-announcer
+name: Release announcer
+description: Posts each published GitHub release to a chat channel.
+triggers:
+  - type: webhook
+    signature: { header: X-Hub-Signature-256, secret: github_secret, prefix: 'sha256=' }
+steps:
+  - name: Event
+    type: input
+  - name: Announce
+    type: http
+    with:
+      method: POST
+      # The whole URL is the secret, as it is for an incoming webhook of Slack or Mattermost.
+      url: '{{ chat_webhook_url }}'
+      body:
+        text: '{{ input.repository.full_name }} {{ input.release.tag_name }} is out: {{ input.release.html_url }}'
+    retry: { attempts: 3, delaySeconds: 5 }
+edges:
+  - from: Event
+    to: Announce
+    when: headers.x-github-event == 'release' and input.action == 'published' and input.release.prerelease == false
