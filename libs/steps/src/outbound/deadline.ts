@@ -13,6 +13,7 @@ export function withDeadline<T>(
     call.signal.throwIfAborted();
     const controller = new AbortController();
     const stop = (reason: unknown): void => {
+      clearTimeout(timer);
       reject(reason);
       controller.abort(reason);
     };
