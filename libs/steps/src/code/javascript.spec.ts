@@ -20,7 +20,7 @@ describe('JavaScript', () => {
       const before = typeof left; globalThis.left = 1; Object.prototype.spoiled = 1;
       return [before, typeof process, typeof require, console.log.constructor('return typeof process')()];
     }`;
-    for (const _ of [1, 2]) expect((await run(js(source))).value).toEqual(Array(4).fill('undefined'));
+    for (let call = 0; call < 2; call++) expect((await run(js(source))).value).toEqual(Array(4).fill('undefined'));
     expect((await fail(js("import fs from 'node:fs';\nexport function run() {}"))).message).toMatch(
       /could not load module/,
     );
