@@ -2,6 +2,7 @@ import type { Agents } from '@veilrun/agents';
 import { VeilrunError, type Caller } from '@veilrun/core';
 import type { Database, Tx } from '@veilrun/database';
 import type { CompiledAgent } from '@veilrun/definition';
+import { describeError, logger } from '@veilrun/logging';
 import { plain } from '@veilrun/redaction';
 import { v5 } from 'uuid';
 import type { Launcher } from '../starting/launcher';
@@ -50,11 +51,15 @@ export class Schedules {
         WHERE account_id = $1 AND due_at <= now() ORDER BY due_at LIMIT ${FIRINGS_PER_TURN}`,
       values: [accountId],
     });
-    let behind = rows.length === FIRINGS_PER_TURN;
+    let behind = false;
     for (const row of rows) {
-      const next = await this.#fire(accountId, row);
-      await this.#advance(accountId, row, next);
-      if (next && next <= row.now) behind = true;
+      try {
+        const next = await this.#fire(accountId, row);
+        await this.#advance(accountId, row, next);
+        behind ||= rows.length === FIRINGS_PER_TURN || (next !== null && next <= row.now);
+      } catch (error) {
+        logger.warn('A schedule did not fire, and stays due.', describeError(error));
+      }
     }
     return behind;
   }
@@ -65,8 +70,8 @@ export class Schedules {
     const caller: Caller = { accountId, accountRevision, actor: { type: 'schedule', id: null }, roles: [] };
     const target = await this.parts.agents.runnable(caller, agentId);
     const schedule = schedulesOf(target.agent).get(triggerId);
-    // The agent was published again a moment ago, and that has settled this row.
-    if (!schedule) return dueAt;
+    // The agent was published again a moment ago, without this schedule.
+    if (!schedule) return null;
     if (suspended) return firstDueAfter(schedule, now);
     // Every worker gives the run of one due time the same id, so it is created once, whoever crashes or races.
     await this.#start(caller, target, schedule, dueAt, v5(`${accountId} ${dueAt.toISOString()}`, triggerId));

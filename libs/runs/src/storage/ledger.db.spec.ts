@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import { testDatabase, type TestDatabase } from '@veilrun/testing';
+import { Ledger, type Lease } from './ledger';
+
+let database: TestDatabase;
+let ledger: Ledger;
+const page = Buffer.from('sealed');
+const ending = { halt: JSON.stringify({ status: 'COMPLETED', at: new Date() }) };
+
+beforeAll(async () => void (ledger = new Ledger((database = await testDatabase()), 60_000)));
+afterAll(() => database.close());
+
+async function create(accountId: string, parent?: Lease) {
+  const lease = { accountId, runId: randomUUID(), epoch: 1, checkpoints: 0, limited: false };
+  const child = parent && { parentId: parent.runId, parentEpoch: parent.epoch, awaited: true };
+  const description = JSON.stringify({ agentId: 'a', version: 1, trigger: 'api', startedAt: new Date(), ...child });
+  return { ...lease, ...(await ledger.create(lease, description, true, { page })) };
+}
+
+const pause = (lease: Lease, until: Date | null, children: string[] = []) =>
+  ledger.checkpoint(lease, false, { page, halt: JSON.stringify({ status: 'WAITING', until, children }) });
+
+test('a parent that pauses just as its child ends is never left waiting', async () => {
+  const { accountId } = await database.addAccount();
+  const races = Array.from({ length: 40 }, async (_, race) => {
+    const parent = await create(accountId);
+    const child = await create(accountId, parent);
+    const both = [() => pause(parent, null, [child.runId]), () => ledger.end(child, 1, ending)];
+    await Promise.all((race % 2 ? both : both.reverse()).map((send) => send()));
+  });
+  await Promise.all(races);
+  expect(await ledger.dueWork()).toContainEqual({ task: 'runs', accountId });
+  expect(await ledger.claimDue(accountId, 100)).toHaveLength(40);
+});
+
+test('an old lease can neither checkpoint, renew, end the run nor start a child', async () => {
+  const { accountId } = await database.addAccount();
+  const old = await create(accountId);
+  await pause(old, new Date(0));
+  const claims = (await Promise.all([1, 2, 3].map(() => ledger.claimOne(old, false)))).flatMap((claim) => claim ?? []);
+  expect(claims).toMatchObject([{ epoch: 2, checkpoints: 1 }]);
+
+  expect((await ledger.checkpoint({ ...old, checkpoints: 1 }, false, { page })).outcome).toBe('lost');
+  expect((await ledger.end(old, old.epoch, ending)).outcome).toBe('lost');
+  expect((await create(accountId, old)).outcome).toBe('lost');
+  expect([await ledger.renew([old]), await ledger.renew(claims)]).toEqual([[old.runId], []]);
+});
+
+test("another account can neither see nor end a run, and the sweeper's view ends with its statement", async () => {
+  const [mine, theirs] = [await database.addAccount(), await database.addAccount()];
+  const run = await create(mine.accountId);
+  const forged = { ...run, accountId: theirs.accountId };
+  await ledger.dueWork();
+  expect(await database.query({ text: 'SELECT FROM live_runs' })).toEqual([]);
+  expect(await ledger.state(forged, true)).toBeUndefined();
+  expect((await ledger.end(forged, null, ending)).outcome).toBe('lost');
+  expect((await ledger.state(run, false))?.status).toBe('RUNNING');
+});
