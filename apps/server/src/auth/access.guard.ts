@@ -6,7 +6,6 @@ import { RateLimiter } from '@veilrun/identity';
 import { ACCESS, assertAllowed, BEARER_ONLY, type Access } from './access';
 import { credentialsOf, type Credentials } from './credentials';
 import { exchangeOf, operationOf, type Identified } from './exchange';
-import { Refusals } from './refusals';
 
 /** Stands before every resolver and route: authenticates, counts the request, and checks what the operation declares. */
 @Injectable()
@@ -14,7 +13,6 @@ export class AccessGuard extends AuthGuard(['bearer', 'api-key', 'cookie']) {
   constructor(
     private readonly reflector: Reflector,
     private readonly rateLimiter: RateLimiter,
-    private readonly refusals: Refusals,
   ) {
     super();
   }
@@ -27,11 +25,7 @@ export class AccessGuard extends AuthGuard(['bearer', 'api-key', 'cookie']) {
     await (exchange.identifying ??= this.identify(context));
     const principal = exchange.identified?.principal;
     if (!principal && exchange.transport === 'rest') exchange.reply?.header('www-authenticate', 'Bearer');
-    try {
-      assertAllowed(principal, access);
-    } catch (error) {
-      await this.refusals.recordAndThrow(context, error);
-    }
+    assertAllowed(principal, access);
     return true;
   }
 

@@ -6,7 +6,7 @@ import {
   type Provider,
   type Type,
 } from '@nestjs/common';
-import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
+import { APP_GUARD } from '@nestjs/core';
 import { PassportModule } from '@nestjs/passport';
 import { AuditWriter } from '@veilrun/audit';
 import { Database } from '@veilrun/database';
@@ -52,6 +52,7 @@ const services: Provider[] = [
   provide(PasswordLinks, Database, AuditWriter, PasswordThrottle),
   provide(ApiKeys, Database, AuditWriter),
   SubscriptionWatch,
+  Refusals,
 ];
 
 @Global()
@@ -62,10 +63,8 @@ const services: Provider[] = [
     BearerStrategy,
     ApiKeyStrategy,
     CookieStrategy,
-    Refusals,
     SessionResolver,
     { provide: APP_GUARD, useClass: AccessGuard },
-    { provide: APP_INTERCEPTOR, useExisting: Refusals },
   ],
   exports: services,
 })

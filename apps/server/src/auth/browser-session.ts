@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import fastifyCookie, { type SerializeOptions } from '@fastify/cookie';
 import { VeilrunError } from '@veilrun/core';
 import type { NewSession } from '@veilrun/identity';
+import { parse, serialize, type SerializeOptions } from 'cookie';
 import type { Exchange } from './exchange';
 
 const COOKIE = 'veilrun_session';
@@ -20,7 +20,7 @@ export function trustedCookie({ request, transport }: Exchange): string | undefi
     transport === 'socket'
       ? isOwnOrigin(headers.origin, request.host)
       : isFromConsole(headers) || (isDownload && isOwnNavigation(headers, request.host));
-  return trusted ? fastifyCookie.parse(headers.cookie)[COOKIE] : undefined;
+  return trusted ? parse(headers.cookie)[COOKIE] : undefined;
 }
 
 /** Keeps another site from signing the browser in to an account of its choosing. */
@@ -42,7 +42,7 @@ function writeCookie({ request, reply }: Exchange, value: string, lifetime: Seri
   // Behind a proxy that ends TLS, the page's own origin still tells.
   const secure = request.protocol === 'https' || request.headers.origin?.startsWith('https:');
   const options: SerializeOptions = { path: '/', httpOnly: true, sameSite: 'strict', secure, ...lifetime };
-  reply?.header('set-cookie', fastifyCookie.serialize(COOKIE, value, options));
+  reply?.header('set-cookie', serialize(COOKIE, value, options));
 }
 
 function isFromConsole(headers: IncomingHttpHeaders): boolean {

@@ -1,4 +1,4 @@
-import type { ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost } from '@nestjs/common';
 import type { Principal } from '@veilrun/identity';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { GraphQLResolveInfo } from 'graphql';
@@ -26,7 +26,7 @@ export interface Exchange {
 
 const exchanges = new WeakMap<object, Exchange>();
 
-export function exchangeOf(context: ExecutionContext): Exchange {
+export function exchangeOf(context: ArgumentsHost): Exchange {
   if (context.getType<string>() === 'graphql') return graphqlExchange(context.getArgByIndex<GraphqlContext>(2));
   const [request, reply] = context.getArgs<[FastifyRequest, FastifyReply]>();
   return exchanges.get(request) ?? remember(request, { request, reply, transport: 'rest' });
@@ -46,7 +46,7 @@ export function graphqlExchange(context: GraphqlContext): Exchange {
 }
 
 /** The operation as the source names it, such as `Mutation.createUser` or `GET /metrics`. It holds no input. */
-export function operationOf(context: ExecutionContext): string {
+export function operationOf(context: ArgumentsHost): string {
   if (context.getType<string>() === 'graphql') {
     const { parentType, fieldName } = context.getArgByIndex<GraphQLResolveInfo>(3);
     return `${parentType.name}.${fieldName}`;

@@ -1,4 +1,5 @@
 export { BearerOnly, MaybeSignedIn, OperatorOnly, OperatorOr, Public, Requires, SignedIn } from './access';
 export type { Exchange } from './exchange';
 export { CurrentCaller, CurrentExchange, CurrentPrincipal } from './parameters';
+export { Refusals } from './refusals';
 export { SubscriptionWatch } from './subscription-watch';

@@ -1,32 +1,31 @@
-import { Injectable, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
+import { Injectable, type ArgumentsHost } from '@nestjs/common';
 import { AuditWriter } from '@veilrun/audit';
 import { VeilrunError } from '@veilrun/core';
 import { Database } from '@veilrun/database';
 import { authorOf } from '@veilrun/identity';
+import { describeError, logger } from '@veilrun/logging';
 import { sanitizeUntracked } from '@veilrun/redaction';
-import { catchError, type Observable } from 'rxjs';
 import { exchangeOf, operationOf } from './exchange';
 
-/** Audits each refusal of permission. The guard reports its own; as an interceptor this sees those of the services. */
+/** Audits each refusal of permission, whether the guard or a service made it. The error filter shows it every error. */
 @Injectable()
-export class Refusals implements NestInterceptor {
+export class Refusals {
   constructor(
     private readonly database: Database,
     private readonly audit: AuditWriter,
   ) {}
 
-  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    return next.handle().pipe(catchError((error: unknown) => this.recordAndThrow(context, error)));
+  /** It never throws: the caller is refused whether or not that could be recorded. */
+  async notice(host: ArgumentsHost, error: unknown): Promise<void> {
+    if (!(error instanceof VeilrunError) || error.code !== 'FORBIDDEN') return;
+    await this.record(host, error).catch((failure: unknown) =>
+      logger.error('A refusal was not audited.', describeError(failure)),
+    );
   }
 
-  async recordAndThrow(context: ExecutionContext, error: unknown): Promise<never> {
-    if (error instanceof VeilrunError && error.code === 'FORBIDDEN') await this.record(context, error);
-    throw error;
-  }
-
-  private async record(context: ExecutionContext, { message, details }: VeilrunError): Promise<void> {
-    const exchange = exchangeOf(context);
-    const operation = operationOf(context);
+  private async record(host: ArgumentsHost, { message, details }: VeilrunError): Promise<void> {
+    const exchange = exchangeOf(host);
+    const operation = operationOf(host);
     // Aliases can repeat a field many times in one request.
     if (!exchange.identified || exchange.refused?.has(operation)) return;
     (exchange.refused ??= new Set()).add(operation);

@@ -8,8 +8,8 @@ import { MercuriusDriver, type MercuriusDriverConfig } from '@nestjs/mercurius';
       driver: MercuriusDriver,
       autoSchemaFile: true,
       sortSchema: true,
-      // Without this, a permission on a field of an object would be ignored.
-      fieldResolverEnhancers: ['guards'],
+      // Without this, a permission on a field of an object would be ignored, and its refusal not audited.
+      fieldResolverEnhancers: ['guards', 'filters'],
       // The routes are in routes.ts. Mercurius's own quote values in errors and validate nothing sent over a socket.
       routes: false,
       // The routes format errors, in one place for both transports.
