@@ -14,7 +14,7 @@ export interface Scope {
   readonly inputSchema?: Bag;
   readonly promptVariables?: Bag;
   readonly loop?: Bag;
-  /** Secrets arrive marked. Text that has no mark is itself a template. */
+  /** Secrets arrive marked. Text that derives from no stored secret is itself a template. */
   readonly account?: Bag;
   readonly userData?: Bag;
   /** All that the caller sent, declared or not. */
@@ -28,6 +28,8 @@ export interface Scope {
   readonly action?: Bag;
   /** Declared variables and the properties of `inputSchema`. */
   readonly declared?: Bag;
+  /** Set under `expand`, where helpers are out of reach too. */
+  readonly confined?: boolean;
 }
 
 export interface RenderSettings {

@@ -1,0 +1,36 @@
+import { LRUCache } from 'lru-cache';
+import { Fault } from '../errors/fault';
+
+export const DAY_MS = 86_400_000;
+
+const newFormatCache = (timeZoneName: 'longOffset' | 'short'): LRUCache<string, Intl.DateTimeFormat> =>
+  new LRUCache({ max: 100, memoMethod: (timeZone) => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName }) });
+
+const FORMATS = { longOffset: newFormatCache('longOffset'), short: newFormatCache('short') };
+
+function nameOf(zone: string, style: keyof typeof FORMATS, instant: number): string {
+  try {
+    return FORMATS[style].memo(zone).format(instant).split(' ').at(-1) ?? '';
+  } catch {
+    throw new Fault('EVALUATION', 'The time zone is not known.', { fix: 'Use a name such as Europe/Oslo.' });
+  }
+}
+
+export function abbreviationAt(zone: string, instant: number): string {
+  return zone === 'UTC' ? zone : nameOf(zone, 'short', instant);
+}
+
+/** How far the zone's clocks are ahead of UTC, in milliseconds. */
+export function offsetAt(zone: string, instant: number): number {
+  if (zone === 'UTC') return 0;
+  const [, sign, hours = 0, minutes = 0, seconds = 0] =
+    /([-+−])(\d+):(\d+)(?::(\d+))?/.exec(nameOf(zone, 'longOffset', instant)) ?? [];
+  return (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) + 0;
+}
+
+/** When the zone's clocks show `wallClock`: the earlier time if they do so twice, and just after the gap if never. */
+export function instantOf(zone: string, wallClock: number): number {
+  const before = wallClock - offsetAt(zone, wallClock - DAY_MS);
+  const after = wallClock - offsetAt(zone, wallClock + DAY_MS);
+  return [before, after].find((instant) => instant + offsetAt(zone, instant) === wallClock) ?? before;
+}

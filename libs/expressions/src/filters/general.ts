@@ -1,0 +1,95 @@
+import { concat, joinMarks, marked, markOf, plain } from '@veilrun/redaction';
+import { expand } from '../render/nested';
+import { ITEM_BYTES } from '../values/budget';
+import { sizeOf } from '../values/members';
+import { toInteger } from '../values/numbers';
+import { trackedTextOf } from '../values/text';
+import {
+  dependingOn,
+  isConfigured,
+  isEmpty,
+  isTruthy,
+  NOTHING,
+  shapeMark,
+  type Part,
+  type Value,
+} from '../values/value';
+import { markingFilter, type Filter, type Filters } from './filter';
+import { toJsonText } from './json';
+
+const MAX_INDENT = 10;
+
+const fallBack: Filter = {
+  description: 'A fallback for a missing, null, false or empty value.',
+  arity: [0, 1],
+  option: 'allow_false',
+  bind:
+    ([fallback, allowFalse]) =>
+    (input, frame) => {
+      const allowance = allowFalse?.evaluate(frame) ?? NOTHING;
+      const { value } = input;
+      if (typeof value === 'object') frame.budget.tick(frame.budget.sizeOf(value));
+      const lacking = value === null || isEmpty(value) || (value === false && !isTruthy(allowance.value));
+      // The fallback is read only when needed, so that an unused one is not reported as missing.
+      const chosen = lacking ? (fallback?.evaluate(frame) ?? plain('')) : input;
+      return dependingOn(chosen, joinMarks(shapeMark(input), markOf(allowance)));
+    },
+};
+
+function partsOf(value: Value): readonly Part[] {
+  return value.parts && value.marks?.kind !== 'whole' && !value.configured ? value.parts : [value];
+}
+
+function joining(description: string, arrange: <T>(input: T, added: T) => [T, T]): Filter {
+  return {
+    description,
+    arity: [1, 1],
+    bind:
+      ([argument]) =>
+      (input, frame) => {
+        const { budget, inUrl } = frame;
+        const added = argument?.evaluate(frame) ?? NOTHING;
+        const [left, right] = arrange(trackedTextOf(input, budget), trackedTextOf(added, budget));
+        budget.allow(left.value.length + right.value.length);
+        const text = concat(left, right);
+        if (text.marks?.kind === 'text') budget.allow(text.marks.spans.length * ITEM_BYTES);
+        if (!inUrl) return text;
+        const parts = arrange(
+          partsOf(input),
+          argument?.isLiteral ? [trackedTextOf(added, budget).value] : partsOf(added),
+        ).flat();
+        budget.allow(parts.length * ITEM_BYTES);
+        return { ...text, parts, configured: isConfigured(input) && (argument?.isLiteral || isConfigured(added)) };
+      },
+  };
+}
+
+export const GENERAL_FILTERS: Filters = {
+  default: fallBack,
+  append: joining('Adds text at the end.', (input, added) => [input, added]),
+  prepend: joining('Adds text at the start.', (input, added) => [added, input]),
+  size: markingFilter(
+    'The number of characters, items or keys.',
+    [0, 0],
+    (input, _, { budget }) => sizeOf(input, budget) ?? marked(0, markOf(input)),
+  ),
+  json: markingFilter(
+    'The value as JSON text, indented by the given number of spaces.',
+    [0, 1],
+    (input, [indent = NOTHING], { budget }) =>
+      dependingOn(
+        toJsonText(input, Math.max(0, Math.min(MAX_INDENT, toInteger(indent.value))), budget),
+        markOf(indent),
+      ),
+  ),
+  raw: markingFilter('Puts the value into a URL or a JSON body as it is.', [0, 0], ({ value, marks }) => ({
+    value,
+    marks,
+    encoded: 'raw',
+  })),
+  expand: {
+    description: 'Renders the value as a template that can read declared input and User.',
+    arity: [0, 0],
+    bind: () => expand,
+  },
+};
