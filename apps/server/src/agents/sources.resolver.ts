@@ -1,7 +1,7 @@
 import { Context, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { AgentCatalog, type VersionKey } from '@veilrun/agents';
 import type { Caller } from '@veilrun/core';
-import { CurrentCaller } from '../auth';
+import { CurrentCaller, Requires } from '../auth';
 import { loader, type GraphqlContext } from '../graphql';
 import { Agent, AgentVersion } from './agent.types';
 
@@ -15,6 +15,7 @@ function loadSource(catalog: AgentCatalog, context: GraphqlContext, caller: Call
 export class AgentSourceResolver {
   constructor(private readonly catalog: AgentCatalog) {}
 
+  @Requires('agents:read')
   @ResolveField(() => String, SOURCE)
   source(@Parent() agent: Agent, @CurrentCaller() caller: Caller, @Context() context: GraphqlContext): Promise<string> {
     return loadSource(this.catalog, context, caller, agent);
@@ -25,6 +26,7 @@ export class AgentSourceResolver {
 export class VersionSourceResolver {
   constructor(private readonly catalog: AgentCatalog) {}
 
+  @Requires('agents:read')
   @ResolveField(() => String, SOURCE)
   source(
     @Parent() version: AgentVersion,

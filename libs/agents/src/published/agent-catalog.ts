@@ -1,4 +1,4 @@
-import { assertHolds, cursorKey, holds, rowsToFetch, toPage, type Caller, type Page, type PageRequest } from '@veilrun/core';
+import { cursorKey, holds, rowsToFetch, toPage, type Caller, type Page, type PageRequest } from '@veilrun/core';
 import type { AgentDependencies } from '../dependencies';
 import { NAME_CURSOR, searchable } from '../names';
 import { maySee } from './access';
@@ -59,7 +59,6 @@ export class AgentCatalog {
 
   /** The source of each version, in the order asked for. */
   async sources(caller: Caller, wanted: readonly VersionKey[]): Promise<string[]> {
-    assertHolds(caller, 'agents:read');
     const rows = await this.dependencies.database.queryInAccount<VersionKey & { sealed: Buffer }>(caller.accountId, {
       text: `SELECT wanted.id, wanted.version, sealed_source AS sealed
         FROM unnest($2::text[], $3::int[]) WITH ORDINALITY AS wanted (id, version, place)
