@@ -51,7 +51,7 @@ export function checkDefinition(definition: Json, options: DefinitionOptions = {
     shapeProblems(agentSchema, definition),
     id === undefined ? [] : shapeProblems(agentIdSchema, id, ['id']),
     id === undefined && options.idRequired ? [invalidAt(['id'], 'The agent has no id.', 'Give it an id or a name.')] : [],
-    declarationProblems(outline, schemas),
+    declarationProblems(analysis, schemas),
     stepProblems(outline),
     graphProblems(outline),
     referenceProblems(analysis),

@@ -1,1 +1,3 @@
+export * from './convert-agent';
+export * from './habits/stack';
 export * from './load-agent';

@@ -1,4 +1,5 @@
-import { checkFile, isError, ordered, readSource, summarizeErrors, type CompiledAgent, type DefinitionOptions, type Diagnostic } from '@veilrun/definition';
+import type { CompiledAgent, DefinitionOptions, Diagnostic } from '@veilrun/definition';
+import { checkSource } from './check-source';
 
 export interface LoadedAgent {
   readonly diagnostics: Diagnostic[];
@@ -8,9 +9,8 @@ export interface LoadedAgent {
   readonly refusal?: string | undefined;
 }
 
+/** The one door for a source in any format. */
 export function loadAgent(source: string, options: DefinitionOptions = {}): LoadedAgent {
-  const { file, diagnostics: unread } = readSource(source, options.limits);
-  const checked = file && checkFile(file, options);
-  const diagnostics = ordered([...unread, ...(checked?.diagnostics ?? [])]);
-  return diagnostics.some(isError) ? { diagnostics, refusal: summarizeErrors(diagnostics) } : { diagnostics, agent: checked?.compile?.() };
+  const { diagnostics, compile, refusal } = checkSource(source, options);
+  return { diagnostics, agent: compile?.(), refusal };
 }

@@ -40,6 +40,8 @@ export function isLiteral({ spec, fields }: OutlineStep, field: DocumentPath): b
 /** Every template and condition of an agent, each analysed once. */
 export class Sites {
   readonly all: Site[] = [];
+  /** The patterns of `regex` comparisons that are written out. */
+  readonly patterns: (Place & { readonly text: string })[] = [];
   private readonly byStep = new Map<OutlineStep, Site[]>();
   private readonly templates = new Map<string, TemplateAnalysis>();
 
@@ -74,6 +76,7 @@ export class Sites {
   private addTest(step: OutlineStep, test: Json | undefined, path: DocumentPath): void {
     if (typeof test === 'string') this.add({ step, part: 'when', field: [], path, text: test, analysis: analyzeCondition(test) });
     if (!isJsonObject(test)) return;
+    if (test.operator === 'regex' && typeof test.right === 'string' && !isTemplate(test.right)) this.patterns.push({ path: [...path, 'right'], text: test.right });
     for (const side of ['left', 'right']) this.addTemplates(step, 'when', test[side], [...path, side]);
     for (const list of ['all', 'any']) listOf(test[list]).forEach((inner, index) => this.addTest(step, inner, [...path, list, index]));
     this.addTest(step, test.not, [...path, 'not']);

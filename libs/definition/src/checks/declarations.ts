@@ -1,16 +1,17 @@
 import { isJsonObject, messageOf, type Json } from '@veilrun/core';
 import { plain } from '@veilrun/redaction';
+import type { Analysis } from '../analysis/analysis';
 import type { SchemaCompiler } from '../compile/json-schema';
 import { compilePattern } from '../compile/pattern';
 import { invalidAt, type DocumentPath, type Problem } from '../diagnostics/diagnostic';
 import { compileVariable } from '../input/variable';
-import type { Outline } from '../outline/outline';
 import { variableSchema } from '../schema/variable';
 
-export function declarationProblems(outline: Outline, schemas: SchemaCompiler): Problem[] {
+export function declarationProblems({ outline, sites }: Analysis, schemas: SchemaCompiler): Problem[] {
   const { written, steps, variables } = outline;
   return [
     ...Object.entries(variables).flatMap(([name, declaration]) => variableProblems(name, declaration)),
+    ...sites.patterns.flatMap(({ text, path }) => patternProblems(text, path)),
     ...['inputSchema', 'outputSchema'].flatMap((name) => schemaProblems(schemas, written[name], [name])),
     ...steps.flatMap((step) => schemaProblems(schemas, step.written.outputSchema, [...step.path, 'outputSchema'])),
   ];
@@ -26,12 +27,8 @@ function variableProblems(name: string, declaration: Json): Problem[] {
   if (!checked || !isJsonObject(declaration)) return [];
   const at = (...option: DocumentPath): DocumentPath => ['variables', name, ...option];
   const { pattern, min, max, minLength = 0, maxLength = Infinity, type = 'string' } = checked;
-  try {
-    if (pattern !== undefined) compilePattern(pattern);
-  } catch (error) {
-    return [invalidAt(at('pattern'), `${messageOf(error)}.`)];
-  }
-  const problems: Problem[] = [];
+  const problems = pattern === undefined ? [] : patternProblems(pattern, at('pattern'));
+  if (problems.length) return problems;
   for (const [option, bound] of Object.entries({ min, max })) {
     if (bound !== undefined && (type === 'date') !== (typeof bound === 'string')) {
       problems.push(invalidAt(at(option), `${option} must be ${type === 'date' ? 'a date as YYYY-MM-DD' : 'a number'}.`));
@@ -45,4 +42,13 @@ function variableProblems(name: string, declaration: Json): Problem[] {
   const outcome = compileVariable(name, declaration).accept(plain(declaration.default ?? null));
   if ('problem' in outcome && !problems.length) problems.push(invalidAt(at('default'), `The default of ${outcome.problem}.`));
   return problems;
+}
+
+function patternProblems(pattern: string, path: DocumentPath): Problem[] {
+  try {
+    compilePattern(pattern);
+    return [];
+  } catch (error) {
+    return [invalidAt(path, `${messageOf(error)}.`)];
+  }
 }

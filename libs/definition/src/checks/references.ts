@@ -17,24 +17,37 @@ const MOST_SUGGESTIONS = 200;
 export function referenceProblems(analysis: Analysis): Problem[] {
   const check = new ReferenceCheck(analysis);
   return analysis.sites.all.flatMap((site) => [
-    ...site.analysis.errors.map(({ kind, message, offset, fix }) => {
+    ...site.analysis.errors.map(({ kind, reason, offset, fix }) => {
       const end = site.analysis.placeholders.find((one) => one.start <= offset && offset < one.end)?.end ?? site.text.length;
-      return errorAt({ ...site, within: { start: offset, end } }, kind === 'UNKNOWN_FILTER' ? kind : 'SYNTAX', message, fix);
+      return errorAt({ ...site, within: { start: offset, end } }, kind === 'UNKNOWN_FILTER' ? kind : 'SYNTAX', reason, fix);
     }),
-    ...site.analysis.references.flatMap((reference) => check.problem(site, reference) ?? []),
+    ...check.problemsIn(site),
   ]);
 }
 
 class ReferenceCheck {
   private readonly dataKeys: NameIndex<string>;
   private readonly shapes = new Map<OutlineStep, Shape>();
+  private readonly input: Shape;
   private suggestions = 0;
 
   constructor(private readonly analysis: Analysis) {
+    this.input = inputShape(analysis.outline);
     this.dataKeys = indexOfNames(analysis.dataEntries?.map(({ key }) => key) ?? []);
   }
 
-  problem(site: Site, reference: Reference): Problem | undefined {
+  /** A fault is reported where it is written, and not again at each use of a local that was made from it. */
+  problemsIn(site: Site): Problem[] {
+    const reported = new Set<string>();
+    return site.analysis.references.flatMap((reference) => {
+      const problem = this.problem(site, reference);
+      if (!problem || (reference.indirect && reported.has(problem.message))) return [];
+      reported.add(problem.message);
+      return problem;
+    });
+  }
+
+  private problem(site: Site, reference: Reference): Problem | undefined {
     const { outline, resolver } = this.analysis;
     const [root, second, ...rest] = pathOf(reference);
     if (typeof root !== 'string') return undefined;
@@ -99,17 +112,12 @@ class ReferenceCheck {
     const [target, ...others] = resolver.of(site, reference);
     if (!target || others.length) return undefined;
     const { source, step, path } = target;
-    if (source === 'input') return path.length > 1 ? this.unknownField(site, reference, this.input(), path) : undefined;
+    if (source === 'input') return path.length > 1 ? this.unknownField(site, reference, this.input, path) : undefined;
     if (source === 'rawResult') return this.unknownField(site, reference, rawResultShape(outline, step), path);
     if (source !== 'result') return undefined;
     const shape = this.shapes.get(step) ?? resultShape(outline, step);
     this.shapes.set(step, shape);
     return this.unknownField(site, reference, shape, path[0] === 'value' && shape.type === 'array' ? path.slice(1) : path);
-  }
-
-  private knownInput: Shape | undefined;
-  private input(): Shape {
-    return (this.knownInput ??= inputShape(this.analysis.outline));
   }
 
   /** `path` is the end of the reference. */

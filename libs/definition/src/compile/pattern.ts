@@ -1,4 +1,4 @@
-import { messageOf } from '@veilrun/core';
+import { badInput, messageOf } from '@veilrun/core';
 import { RE2JS } from 're2js';
 
 /** Matching time grows with the size of the compiled pattern, and counted repeats multiply that size. */
@@ -12,16 +12,16 @@ export interface Pattern {
   toString(): string;
 }
 
-/** RE2 does not backtrack, so an author's pattern cannot stall the server. Throws an error that quotes no pattern. */
+/** RE2 does not backtrack, so an author's pattern cannot stall the server. Throws `BAD_USER_INPUT`, quoting no pattern. */
 export function compilePattern(source: string, ignoreCase = false): Pattern {
   let pattern: RE2JS;
   try {
     pattern = RE2JS.compile(RE2JS.translateRegExp(source), ignoreCase ? RE2JS.CASE_INSENSITIVE : 0);
   } catch (error) {
     const cause = messageOf(error).replace(/^error parsing regexp: |: `.*/gs, '');
-    throw new Error(`The pattern is not valid RE2, which has no look-around or back-references (${cause})`, { cause: error });
+    throw badInput(`The pattern is not valid RE2, which has no look-around or back-references (${cause})`);
   }
   const size = pattern.programSize();
-  if (size > MAX_PROGRAM_SIZE) throw new Error('The pattern is too large: use smaller counted repeats');
+  if (size > MAX_PROGRAM_SIZE) throw badInput('The pattern is too large: use smaller counted repeats');
   return { test: (text) => text.length * size <= MAX_WORK && pattern.matcher(text).find(), toString: () => source };
 }

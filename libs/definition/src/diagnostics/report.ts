@@ -23,12 +23,12 @@ export function ordered(diagnostics: readonly Diagnostic[]): Diagnostic[] {
 const ERRORS_IN_A_REFUSAL = 20;
 
 /** The message of a refused publish. */
-export function summarizeErrors(diagnostics: readonly Diagnostic[]): string {
+export function summarizeErrors(diagnostics: readonly Diagnostic[], subject = 'The agent'): string {
   const errors = diagnostics.filter(isError);
   const lines = errors.slice(0, ERRORS_IN_A_REFUSAL).map(({ line, column, step, message, fix }) => {
     const where = [line && `line ${line}, column ${column}`, step && `step ${step}`].filter(Boolean).join(', ');
     return `${where && `${where}: `}${message}${fix ? ` ${fix}` : ''}`;
   });
   if (errors.length > lines.length) lines.push(`And ${errors.length - lines.length} more.`);
-  return `The agent has ${errors.length === 1 ? 'an error' : `${errors.length} errors`}:\n${lines.join('\n')}`;
+  return `${subject} has ${errors.length === 1 ? 'an error' : `${errors.length} errors`}:\n${lines.join('\n')}`;
 }

@@ -6,7 +6,7 @@ export function stepKey(name: string): string {
 
 /** Whether `key` may be a step's key. */
 export function isName(key: string): boolean {
-  return /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_\u200c\u200d-]*$/u.test(key.normalize());
+  return /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}\p{Join_Control}_-]*$/u.test(key.normalize());
 }
 
 export function slugOf(name: string): string {
@@ -44,14 +44,19 @@ export function indexOfNames(names: readonly string[]): NameIndex<string> {
 
 const SEGMENT = /(?:^|\.)([^.[\]{}]+)|\[(?:(-?\d+|\*)|"([^"]*)"|'([^']*)')\]/gy;
 
-/** Reads `body.items[0].id`, less any `response.` prefix. `*` is any member. Undefined if it is no path. */
-export function parseResultPath(text: string): Path | undefined {
+/** Reads `body.items[0].id`. `*` is any member. Undefined if it is no path. */
+export function parsePath(text: string): Path | undefined {
   const matches = [...text.trim().matchAll(SEGMENT)];
   if (matches.map(([whole]) => whole).join('') !== text.trim()) return undefined;
-  const path = matches.map(([, name, index, double, single]) => {
+  return matches.map(([, name, index, double, single]) => {
     const bare = name ?? index;
     if (bare === undefined) return double ?? single ?? '';
     return bare === '*' ? null : /^(?:0|-?[1-9]\d{0,8})$/.test(bare) ? Number(bare) : bare;
   });
-  return path[0] === 'response' ? path.slice(1) : path;
+}
+
+/** A path in a step's result, which may start with `response.`. */
+export function parseResultPath(text: string): Path | undefined {
+  const path = parsePath(text);
+  return path?.[0] === 'response' ? path.slice(1) : path;
 }

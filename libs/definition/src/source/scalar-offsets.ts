@@ -2,6 +2,7 @@ import type { Scalar } from 'yaml';
 
 const ESCAPE_LENGTHS: Readonly<Record<string, number>> = { x: 4, u: 6, U: 10 };
 const BLANK = /[ \t\r\n]/;
+const BLANK_ESCAPE = /^\\(?:[ \t\r\ntrn]|[xuU]0*(?:9|[aAdD]|20))$/;
 
 /** For each UTF-16 unit of a scalar's text, where it starts and ends in the file. */
 export interface ScalarOffsets {
@@ -30,16 +31,14 @@ export function scalarOffsets(source: string, scalar: Scalar, text: string): Sca
     at += length;
   };
   while (starts.length < text.length) {
-    const wanted = text.charAt(starts.length);
-    const found = source.charAt(at);
+    const escaped = double && source.charAt(at) === '\\';
+    const doubled = single && source.charAt(at) === "'";
+    const length = escaped ? (ESCAPE_LENGTHS[source.charAt(at + 1)] ?? 2) : doubled ? 2 : 1;
+    const isBlank = (escaped ? BLANK_ESCAPE : BLANK).test(source.slice(at, at + length));
     if (at >= limit) take(0);
-    else if (double && found === '\\') {
-      const kind = source.charAt(at + 1);
-      if (kind === '\n' || kind === '\r') at += 2;
-      else take(ESCAPE_LENGTHS[kind] ?? 2, kind === 'U' && (text.codePointAt(starts.length) ?? 0) > 0xffff ? 2 : 1);
-    } else if (BLANK.test(wanted)) take(BLANK.test(found) ? 1 : 0);
-    else if (BLANK.test(found)) at++;
-    else take(single && found === "'" ? 2 : 1);
+    else if (BLANK.test(text.charAt(starts.length))) take(isBlank ? length : 0);
+    else if (isBlank) at += length;
+    else take(length, length === ESCAPE_LENGTHS.U && (text.codePointAt(starts.length) ?? 0) > 0xffff ? 2 : 1);
   }
   return { starts, ends };
 }

@@ -1,0 +1,45 @@
+import { DEFAULT_LIMITS } from '@veilrun/core';
+import { FILTERS } from '@veilrun/expressions';
+import { shapeAt } from '../analysis/shapes';
+import type { DefinitionOptions } from '../check-definition';
+import { parsePath } from '../outline/names';
+import { Outline } from '../outline/outline';
+import { readSource } from '../source/read-source';
+import { scopeShape } from './scope-shape';
+
+export interface Completion {
+  /** The next path segment, or a filter. */
+  readonly label: string;
+  readonly type?: string | undefined;
+  readonly description?: string | undefined;
+}
+
+/** Only the end of what was typed matters. */
+const LONGEST_PREFIX = 500;
+const STRING = /'[^']*'|"[^"]*"/g;
+const FILTER_BEING_TYPED = /\|\s*(\w*)$/;
+const PATH_BEING_TYPED = /(?:[\p{L}\p{M}\p{N}_.-]|\[(?:'[^']*'|"[^"]*"|[^[\]'"]*)\])*$/u;
+
+function startingWith(typed: string, all: readonly Completion[]): Completion[] {
+  return all.filter(({ label }) => label.toLowerCase().startsWith(typed.toLowerCase()));
+}
+
+/** What may follow `prefix`, the text typed after `{{`, in a field of `step`. The draft may have errors. */
+export function completionsAt(source: string, step: string, prefix: string, options: Pick<DefinitionOptions, 'dataEntries' | 'limits'> = {}): Completion[] {
+  const typed = prefix.slice(-LONGEST_PREFIX).replace(/^.*\{[{%]/s, '');
+  if (/['"]/.test(typed.replace(STRING, ''))) return [];
+  const filter = FILTER_BEING_TYPED.exec(typed)?.[1];
+  if (filter !== undefined) return startingWith(filter, FILTERS.map(({ name, type, description }) => ({ label: name, type, description })));
+
+  const text = PATH_BEING_TYPED.exec(typed)?.[0] ?? '';
+  const dot = text.lastIndexOf('.');
+  // A computed index may be any item.
+  const path = dot < 0 ? [] : parsePath(text.slice(0, dot).replace(/\[[^\]'"]*\]/g, '[*]'));
+  if (!path) return [];
+
+  const limits = options.limits ?? DEFAULT_LIMITS;
+  const outline = new Outline(readSource(source, limits).salvaged?.value ?? null);
+  const from = outline.steps.length <= limits.steps ? outline.stepNamed(step) : undefined;
+  const members = shapeAt(scopeShape(outline, from, options.dataEntries ?? []), path, outline.exactCase).members();
+  return startingWith(text.slice(dot + 1), [...members].map(([label, { type, description }]) => ({ label, type, description })));
+}

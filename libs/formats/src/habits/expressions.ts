@@ -1,0 +1,102 @@
+import type { Json } from '@veilrun/core';
+import { didYouMean, type Place } from '@veilrun/definition';
+import type { Importer } from '../importing/importer';
+import type { Section } from '../importing/section';
+import { resultOf, translateAll, translateText, worksBare } from '../importing/templates';
+
+const NAME = String.raw`[\p{L}\p{N}_][\p{L}\p{M}\p{N}_-]*`;
+const PATH = new RegExp(String.raw`^(${NAME})((?:\.${NAME}|\[(?:-?\d+|'[^']*'|"[^"]*")\])*)(?:\((.*)\))?$`, 'su');
+const FIRST_FIELD = /^\.([^.[]+)|^\[['"](.*?)['"]\]/;
+const LITERAL = /^(?:'[^']*'|"[^"]*"|-?\d+(?:\.\d+)?|true|false|null)$/;
+const HABITS_MEMBERS = ['input', 'header', 'env', 'context', 'function'];
+const FUNCTIONS = ['date', 'now', 'timestamp', 'uuid', 'random', 'randomInt', 'stringify'];
+/** Stands in the fields that were read of a node when its result is used whole. */
+export const WHOLE_RESULT = '';
+
+/** Splits at `separator`, except inside quotes and parentheses. */
+function split(text: string, separator: ',' | '||'): string[] {
+  const parts = [''];
+  let depth = 0;
+  for (const [token] of text.matchAll(/'[^']*'|"[^"]*"|\|\||[^'"|,()]+|./gs)) {
+    depth += token === '(' ? 1 : token === ')' ? -1 : 0;
+    if (token === separator && depth === 0) parts.push('');
+    else parts[parts.length - 1] += token;
+  }
+  return parts.map((part) => part.trim());
+}
+
+const MOST_NESTED_CALLS = 10;
+
+/** Translates the placeholders of a habit. One that Veilrun reads alike stays exactly as written, since a missing value shows it. */
+export class HabitExpressions {
+  /** By step key, the first field of each reference to its result. */
+  readonly fieldsRead = new Map<string, Set<string>>();
+  /** Pairs of step keys: the second refers to the first. */
+  readonly dependencies: [from: string, to: string][] = [];
+
+  constructor(
+    private readonly importer: Importer,
+    private readonly keysById: ReadonlyMap<string, string>,
+  ) {}
+
+  /** The first of these parameters that is set and not empty, translated. */
+  param(params: Section, ...keys: string[]): Json | undefined {
+    const value = params.get(...keys);
+    return value === undefined || value === '' ? undefined : this.all(value, params.at(...keys));
+  }
+
+  all(value: Json, path: Place['path']): Json {
+    return translateAll(value, path, (text, place) => translateText(text, place, (...placeholder) => this.placeholder(...placeholder)));
+  }
+
+  /** Whether `text` has a placeholder that Habits would fill. */
+  hasReference(text: string): boolean {
+    return [...text.matchAll(/\{\{\s*([^\s.[{}|]+)(?=[.[]|\s*\}\})/g)].some(([, root = '']) => root === 'habits' || this.keysById.has(root));
+  }
+
+  private placeholder(expression: string, place: Place, written: string): string | undefined {
+    const terms = split(expression, '||').map((term) => this.term(term, place, 0));
+    if (terms.includes(undefined)) return this.unreadable(place, written);
+    if (terms.length === 1 && terms[0] === expression) return written;
+    return `{{ ${terms.map((term, at) => (at ? `default: ${term}, allow_false: true` : term)).join(' | ')} }}`;
+  }
+
+  private unreadable(place: Place, written: string): undefined {
+    const subject = this.subject(place);
+    if (this.hasReference(written)) {
+      this.importer.error(place, 'UNSUPPORTED', `${subject} uses the expression ${written}, which cannot be carried over.`, "An expression is a path or a habits.function call, with || 'default' if wanted.");
+    } else this.importer.warn(place, 'UNSUPPORTED', `${subject} has a placeholder that is no Habits expression, and stays text.`);
+  }
+
+  private term(term: string, place: Place, depth: number): string | undefined {
+    if (LITERAL.test(term) && !this.keysById.has(term)) return term;
+    const [, root, rest = '', args] = PATH.exec(term) ?? [];
+    if (root === undefined || depth > MOST_NESTED_CALLS) return undefined;
+    const [, dotted, bracketed] = FIRST_FIELD.exec(rest) ?? [];
+    const field = dotted ?? bracketed ?? WHOLE_RESULT;
+    if (root === 'habits') {
+      if (!HABITS_MEMBERS.includes(field)) return undefined;
+      if (field !== 'function') return args === undefined ? term : undefined;
+      if (args === undefined || !FUNCTIONS.includes(rest.slice('.function.'.length))) return undefined;
+      const written = args.trim() ? split(args, ',') : [];
+      const values = written.map((arg) => this.term(arg, place, depth + 1));
+      if (values.includes(undefined)) return undefined;
+      return values.every((value, at) => value === written[at]) ? term : `${root}${rest}(${values.join(', ')})`;
+    }
+    if (args !== undefined) return undefined;
+    const key = this.keysById.get(root);
+    if (key === undefined) {
+      if (rest) this.importer.warn(place, 'UNKNOWN_STEP', `There is no node ${root}.`, didYouMean(root, this.keysById.keys()));
+      return term;
+    }
+    this.fieldsRead.set(key, (this.fieldsRead.get(key) ?? new Set<string>()).add(field));
+    const reader = this.importer.nodeAt(place.path);
+    if (reader && reader.key !== key) this.dependencies.push([key, reader.key]);
+    return key === root && worksBare(key) ? term : resultOf(key) + rest;
+  }
+
+  private subject({ path }: Place): string {
+    const node = this.importer.nodeAt(path);
+    return node ? `The node ${node.key}` : 'The output';
+  }
+}

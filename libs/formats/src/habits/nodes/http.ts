@@ -1,0 +1,109 @@
+import { isJsonObject, toText, type Json, type JsonObject } from '@veilrun/core';
+import { parsedIfJson, type HabitNode, type NodeType } from './node-type';
+import { STATUS_TEXTS } from './status-texts';
+
+const LONE_PLACEHOLDER = /^\{\{[^{}]*\}\}$/;
+const BODY_TYPES: ReadonlyMap<string, string> = new Map(Object.entries({ json: 'json', form: 'form', urlencoded: 'form', 'form-urlencoded': 'form', text: 'text', raw: 'text' }));
+
+/** In JSON text, a placeholder may stand outside quotes. */
+function quoteBarePlaceholders(text: string): string {
+  return text.replace(/"(?:[^"\\]|\\.)*"|\{\{[^{}]*\}\}/g, (token) => (token.startsWith('"') ? token : JSON.stringify(token)));
+}
+
+function pairsIn(text: string, between: RegExp, pair: RegExp, decode: (text: string) => string): JsonObject | undefined {
+  const matches = text.split(between).filter((line) => line.trim()).map((line) => pair.exec(line.trim()));
+  if (matches.includes(null)) return undefined;
+  return Object.fromEntries(matches.map((match) => [decode(match?.[1] ?? ''), decode(match?.[2] ?? '')]));
+}
+
+/** A map, JSON text, `Name: value` lines or a query string. Text is read now, so that no value can add a pair. */
+function mapParam({ params, expressions }: HabitNode, name: 'headers' | 'queryParams'): Json | undefined {
+  const written = params.get(name);
+  if (typeof written !== 'string' || LONE_PLACEHOLDER.test(written.trim())) return expressions.param(params, name);
+  const parsed = parsedIfJson(quoteBarePlaceholders(written));
+  const decode = (text: string): string => new URLSearchParams(`v=${text}`).get('v') ?? '';
+  const map =
+    (isJsonObject(parsed) ? parsed : undefined) ??
+    (name === 'queryParams' ? pairsIn(written, /[&\n]/, /^\??([^=:{"]+)=(.*)$/, decode) : undefined) ??
+    pairsIn(written, /\n/, /^([^\s:{"]+)\s*:\s*(.*)$/, String);
+  if (!map) params.invalid([name], `has ${name} that are not a map, JSON text or lines of Name: value`);
+  return map && Object.keys(map).length ? expressions.all(map, params.at(name)) : undefined;
+}
+
+function authHeaders({ params, auth, expressions }: HabitNode): JsonObject {
+  const read = (name: string): string | undefined => {
+    const [own, shared] = [expressions.param(params, name), expressions.param(auth, name)];
+    return (own ?? shared) === undefined ? undefined : toText(own ?? shared ?? null);
+  };
+  const [type = 'none', value = '', user, header = 'X-API-Key'] = ['authType', 'authValue', 'authUser', 'apiKeyHeader'].map(read);
+  switch (type.toLowerCase()) {
+    case 'none':
+      return {};
+    case 'bearer':
+      return { Authorization: `Bearer ${value}` };
+    case 'apikey':
+      // The header may have any name, so its name alone would not make the value sensitive.
+      return { [header]: LONE_PLACEHOLDER.test(value) ? `{% redact ${value.slice(2, -2).trim()} %}` : value };
+    case 'basic':
+      return { Authorization: `Basic {% capture login %}${user === undefined ? '' : `${user}:`}${value}{% endcapture %}{{ login | base64_encode }}` };
+    default:
+      params.unsupported('authType', `the authType ${type}`);
+      return {};
+  }
+}
+
+function headersOf(node: HabitNode): Json | undefined {
+  const [given, added] = [mapParam(node, 'headers'), authHeaders(node)];
+  const [name] = Object.keys(added);
+  if (name === undefined) return given;
+  if (given !== undefined && !isJsonObject(given)) node.params.unsupported('headers', 'authType together with headers that are one placeholder', 'Write the headers as a map.');
+  const others = Object.entries(isJsonObject(given) ? given : {}).filter(([other]) => other.toLowerCase() !== name.toLowerCase());
+  return { ...Object.fromEntries(others), ...added };
+}
+
+function bodyOf({ params, expressions }: HabitNode, method: Json): Record<string, Json | undefined> {
+  const [body, written] = [expressions.param(params, 'body'), params.text('bodyType')?.toLowerCase()];
+  if (body === undefined || written === 'none' || method === 'GET' || method === 'HEAD') return {};
+  const bodyType = written && BODY_TYPES.get(written);
+  if (written && !bodyType) params.unsupported('bodyType', `the bodyType ${written}`);
+  return { body: bodyType === 'form' ? parsedIfJson(body) : body, bodyType };
+}
+
+function timeoutOf({ params }: HabitNode): number | undefined {
+  const written = params.text('timeout');
+  const milliseconds = Number(written ?? 0);
+  if (Number.isNaN(milliseconds)) params.unsupported('timeout', 'a timeout that is not a plain number');
+  return milliseconds ? milliseconds / 1000 : undefined;
+}
+
+export const http: NodeType = {
+  operations: ['request', 'get', 'post'],
+  convert(node) {
+    const { params, expressions, operation, own } = node;
+    const written = toText(expressions.param(params, 'method') ?? 'GET');
+    const method = operation !== 'request' ? operation.toUpperCase() : written.includes('{') ? written : written.toUpperCase();
+    const fields = {
+      method,
+      url: expressions.param(params, 'url'),
+      query: mapParam(node, 'queryParams'),
+      headers: headersOf(node),
+      ...bodyOf(node, method),
+      followRedirects: expressions.param(params, 'followRedirects'),
+      failOnStatus: false,
+    };
+    return {
+      step: { type: 'http', with: params.importer.from(params.path, fields, { query: params.at('queryParams') }), timeoutSeconds: timeoutOf(node) },
+      result: {
+        status: `{{ ${own}.status_code }}`,
+        ok: `{{ ${own}.status_code < 300 }}`,
+        headers: `{{ ${own}.headers }}`,
+        body: `{{ ${own}.body }}`,
+      },
+      mainValue: `{{ ${own}.body }}`,
+      onDemand: {
+        text: { value: `{{ ${own}.body | append: '' }}` },
+        statusText: { value: `{{ statusTexts[${own}.status_code] | default: '' }}`, data: { statusTexts: STATUS_TEXTS } },
+      },
+    };
+  },
+};
