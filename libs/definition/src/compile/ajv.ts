@@ -38,11 +38,20 @@ function canonical(value: Json): string {
 /** One for each agent, so that no `$id` is shared between accounts. */
 export function valueChecker(dialect: Dialect): Ajv {
   const regExp = Object.assign((source: string) => compilePattern(source), { code: 'compilePattern' });
-  const ajv = create(dialect, { allErrors: true, meta: false, validateSchema: false, addUsedSchema: false, inlineRefs: false, code: { regExp, optimize: false } });
+  const ajv = create(dialect, {
+    allErrors: true,
+    meta: false,
+    validateSchema: false,
+    inlineRefs: false,
+    code: { regExp, optimize: false },
+  });
   const addFormats = load('ajv-formats') as (ajv: Ajv, formats: string[]) => void;
   addFormats(ajv, ['date', 'time', 'date-time', 'duration', 'uuid', 'ipv4', 'ipv6', 'hostname']);
   // The library's patterns for these backtrack, and its uniqueItems compares every pair.
-  ajv.addFormat('email', TEXT_FORMATS.email).addFormat('url', TEXT_FORMATS.url).addFormat('uri', (text: string) => URL.canParse(text));
+  ajv
+    .addFormat('email', TEXT_FORMATS.email)
+    .addFormat('url', TEXT_FORMATS.url)
+    .addFormat('uri', (text: string) => URL.canParse(text));
   return ajv.removeKeyword('uniqueItems').addKeyword({
     keyword: 'uniqueItems',
     type: 'array',

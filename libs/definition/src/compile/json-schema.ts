@@ -24,7 +24,10 @@ function withoutBigints(value: Json): Json {
 }
 
 function keysOf(pointer: string): string[] {
-  return pointer.split('/').slice(1).map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+  return pointer
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
 }
 
 /** Compiles the JSON Schemas of one agent, each once. */
@@ -74,7 +77,8 @@ export class SchemaCompiler {
       if (message) return { path: [], message };
       const ajv = this.checkers.get(dialect) ?? valueChecker(dialect);
       this.checkers.set(dialect, ajv);
-      return ajv.compile(schema);
+      // Two schemas of one agent may have the same `$id`.
+      return ajv.removeSchema().compile(schema);
     } catch (error) {
       return { path: [], message: messageOf(error) };
     }
@@ -84,12 +88,16 @@ export class SchemaCompiler {
 function requirementOf({ keyword, params, message }: ErrorObject): string {
   if (keyword === 'required') return 'is required';
   if (keyword === 'additionalProperties' || keyword === 'unevaluatedProperties') return 'is not allowed';
-  if (keyword === 'enum') return `must be one of ${(params.allowedValues as Json[]).map((one) => stringifyJson(one)).join(', ')}`;
+  if (keyword === 'enum')
+    return `must be one of ${(params.allowedValues as Json[]).map((one) => stringifyJson(one)).join(', ')}`;
   return message ?? 'is not valid';
 }
 
 function describe(error: ErrorObject, root: Tracked, schema: JsonObject): string {
-  const { missingProperty, additionalProperty, unevaluatedProperty } = error.params as Record<string, string | undefined>;
+  const { missingProperty, additionalProperty, unevaluatedProperty } = error.params as Record<
+    string,
+    string | undefined
+  >;
   const extra = additionalProperty ?? unevaluatedProperty;
   const path: (string | number)[] = [];
   let at: Tracked | undefined = root;

@@ -1,4 +1,4 @@
-import { badInput, isJsonObject } from '@veilrun/core';
+import { badInput, isJsonObject, toText } from '@veilrun/core';
 import type { Reference } from '@veilrun/expressions';
 import { analyze, type Analysis } from '../analysis/analysis';
 import { namespaceNamed, pathOf, type Target } from '../analysis/resolve';
@@ -39,22 +39,31 @@ export function renameStep(source: string, from: string, to: string): string {
   const step = outline.stepNamed(from);
   if (!step) throw badInput(`There is no step ${from}. ${didYouMean(from, outline.stepsByKey.names()) ?? ''}`.trim());
   const [name, key, oldName] = [to.trim(), stepKey(to), String(step.written.name)];
-  if (!isName(key) || name.length > LONGEST_NAME) throw badInput(`A step name has 1 to ${LONGEST_NAME} letters, digits, spaces, _ and -.`);
+  if (!isName(key) || name.length > LONGEST_NAME)
+    throw badInput(`A step name has 1 to ${LONGEST_NAME} letters, digits, spaces, _ and -.`);
   const other = outline.stepNamed(key);
   if (other && other !== step) throw badInput(`Another step already has the key ${other.key}.`);
 
   edits.replaceWhole({ path: [...step.path, 'name'] }, oldName, name);
   for (const edge of outline.edges) {
     for (const end of ['from', 'to'] as const) {
-      const written = String(edge.written[end]);
-      if (edge[end] === step) edits.replaceWhole({ path: [...edge.path, end] }, written, oldName.includes(' ') && !written.includes(' ') ? key : name);
+      const written = toText(edge.written[end] ?? null);
+      if (edge[end] === step)
+        edits.replaceWhole(
+          { path: [...edge.path, end] },
+          written,
+          oldName.includes(' ') && !written.includes(' ') ? key : name,
+        );
     }
   }
   return finish(source, draft, {
     to: key,
     namespace: 'Steps',
     names: ({ source: kind, step: target, path }, segment, after) =>
-      target === step && (kind === 'result' || kind === 'rawResult') && path.length === after && outline.stepsByKey.find(segment) === step,
+      target === step &&
+      (kind === 'result' || kind === 'rawResult') &&
+      path.length === after &&
+      outline.stepsByKey.find(segment) === step,
   });
 }
 
@@ -64,18 +73,22 @@ export function renameVariable(source: string, from: string, to: string): string
   const { outline, edits } = draft;
   const { variableNames } = outline;
   const old = variableNames.find(from);
-  if (old === undefined) throw badInput(`There is no variable ${from}. ${didYouMean(from, variableNames.names()) ?? ''}`.trim());
-  if (!isName(to) || to.length > LONGEST_NAME) throw badInput(`A variable name has 1 to ${LONGEST_NAME} letters, digits, _ and -.`);
+  if (old === undefined)
+    throw badInput(`There is no variable ${from}. ${didYouMean(from, variableNames.names()) ?? ''}`.trim());
+  if (!isName(to) || to.length > LONGEST_NAME)
+    throw badInput(`A variable name has 1 to ${LONGEST_NAME} letters, digits, _ and -.`);
   const other = variableNames.find(to) ?? outline.inputSchemaNames.find(to);
   if (other !== undefined && other !== old) throw badInput(`The name ${other} is already declared.`);
 
   edits.replaceWhole({ path: ['variables', old], inKey: true }, old, to);
   for (const { written, fields, path } of outline.steps) {
-    if (written.type === 'set-variable' && fields.name === old) edits.replaceWhole({ path: [...path, 'with', 'name'] }, old, to);
+    if (written.type === 'set-variable' && fields.name === old)
+      edits.replaceWhole({ path: [...path, 'with', 'name'] }, old, to);
   }
   listOf(outline.written.triggers).forEach((trigger, index) => {
     const { input } = mapOf(trigger);
-    if (isJsonObject(input) && Object.hasOwn(input, old)) edits.replaceWhole({ path: ['triggers', index, 'input', old], inKey: true }, old, to);
+    if (isJsonObject(input) && Object.hasOwn(input, old))
+      edits.replaceWhole({ path: ['triggers', index, 'input', old], inKey: true }, old, to);
   });
   // A property of `inputSchema` with the same name stays, and so do the references that read it.
   const fillsInput = outline.inputSchemaNames.find(old, true) === undefined;
@@ -83,32 +96,45 @@ export function renameVariable(source: string, from: string, to: string): string
     to,
     namespace: 'Variables',
     names: ({ source: kind, step, path, undeclared }, segment, after) =>
-      (kind === 'variables' || (fillsInput && !undeclared && (kind === 'input' || (kind === 'result' && step.spec?.result === 'input')))) &&
+      (kind === 'variables' ||
+        (fillsInput && !undeclared && (kind === 'input' || (kind === 'result' && step.spec?.result === 'input')))) &&
       path.length === after + 1 &&
       variableNames.find(segment, outline.exactCase) === old,
   });
 }
 
 function finish(source: string, draft: Draft, renaming: Renaming): string {
-  for (const site of draft.sites.all) for (const reference of site.analysis.references) rewrite(draft, site, reference, renaming);
+  for (const site of draft.sites.all)
+    for (const reference of site.analysis.references) rewrite(draft, site, reference, renaming);
   const edited = draft.edits.applyTo(source);
   // The new name may hide data or input of the same name, or be hidden by a Liquid local.
   const after = meanings(open(edited));
   const changed = meanings(draft).find(({ meaning }, at) => meaning !== undefined && meaning !== after[at]?.meaning);
-  if (changed) throw badInput(`The name ${renaming.to} would change what ${changed.text} means in the step ${changed.step}. Choose another name.`);
+  if (changed)
+    throw badInput(
+      `The name ${renaming.to} would change what ${changed.text} means in the step ${changed.step}. Choose another name.`,
+    );
   return edited;
 }
 
-function rewrite({ resolver, edits }: Draft, site: Site, reference: Reference, { to, namespace, names }: Renaming): void {
+function rewrite(
+  { resolver, edits }: Draft,
+  site: Site,
+  reference: Reference,
+  { to, namespace, names }: Renaming,
+): void {
   const { segments } = reference;
   const [target] = resolver.of(site, reference);
-  const at = target ? segments.findIndex(({ key }, index) => key !== null && names(target, String(key), segments.length - index - 1)) : -1;
+  const at = target
+    ? segments.findIndex(({ key }, index) => key !== null && names(target, String(key), segments.length - index - 1))
+    : -1;
   const segment = segments[at];
   if (!segment || segments.slice(0, at).some(({ key }) => key === null)) return;
   const old = String(segment.key);
   const offset = site.text.slice(segment.start, segment.end).indexOf(old);
   if (offset < 0) return;
-  const isShadowed = NOT_A_BARE_NAME.test(to) || namespaceNamed(to, true) !== undefined || Object.hasOwn(site.step.data, to);
+  const isShadowed =
+    NOT_A_BARE_NAME.test(to) || namespaceNamed(to, true) !== undefined || Object.hasOwn(site.step.data, to);
   const start = segment.start + offset;
   const text = at === 0 && isShadowed && !segment.bracketed ? `${namespace}.${to}` : to;
   edits.replace({ path: site.path, inKey: site.inKey, within: { start, end: start + old.length } }, text);

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '@veilrun/core';
+import { toText, type Json, type JsonObject } from '@veilrun/core';
 import type { Section } from '../importing/section';
 import { translateAll } from '../importing/templates';
 import type { FlowReferences } from './references';
@@ -25,13 +25,22 @@ export function httpStep(call: Section, key: string, references: FlowReferences,
   const { importer } = call;
   const field = (...keys: string[]): Json | undefined => {
     const value = call.get(...keys);
-    return value === undefined || value === '' ? undefined : translateAll(value, call.at(...keys), references.translate);
+    return value === undefined || value === ''
+      ? undefined
+      : translateAll(value, call.at(...keys), references.translate);
   };
   const method = field('method');
   const body = field('body');
   // Editors save an empty body on every node, and a GET must not send it.
-  const isUnusedBody = /^(?:GET|HEAD)$/i.test(String(method ?? 'GET')) && typeof body === 'object' && !Object.keys(body ?? {}).length;
-  const fields = { method, url: absolute(field('url')), query: field(...QUERY_KEYS), headers: field('headers'), body: isUnusedBody ? undefined : body };
+  const isUnusedBody =
+    /^(?:GET|HEAD)$/i.test(toText(method ?? 'GET')) && typeof body === 'object' && !Object.keys(body ?? {}).length;
+  const fields = {
+    method,
+    url: absolute(field('url')),
+    query: field(...QUERY_KEYS),
+    headers: field('headers'),
+    body: isUnusedBody ? undefined : body,
+  };
   const step = {
     name: key,
     type: 'http',
