@@ -6,3 +6,5 @@ export * from './step-failure';
 export * from './execute-run';
 export { dataSourceOf } from './scope/data-source';
 export { loadSeed, storeSeed } from './seed';
+export * from './preview';
+export * from './summarize-agent';
