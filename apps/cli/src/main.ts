@@ -2,14 +2,18 @@
 import { Command } from 'commander';
 import { version } from '../../../package.json';
 import { addAudit } from './commands/audit';
+import { addConvert } from './commands/convert';
+import { addExecute } from './commands/execute';
 import { addKeys } from './commands/keys';
 import { addOperator } from './commands/operator';
+import { addPublish } from './commands/publish';
 import { addSchema } from './commands/schema';
 import { addServe } from './commands/serve';
+import { addValidate } from './commands/validate';
 import { exit, reportFailure } from './exit';
 
 /** Each command imports its work when it runs, so that none pays for loading another's. */
-const COMMANDS = [addServe, addAudit, addKeys, addOperator, addSchema];
+const COMMANDS = [addServe, addExecute, addValidate, addConvert, addPublish, addAudit, addKeys, addOperator, addSchema];
 
 const program = new Command('veilrun').description('Run agents without writing their secrets down.').version(version);
 for (const add of COMMANDS) add(program);

@@ -1,0 +1,22 @@
+import { readFileSync } from 'node:fs';
+import { badInput } from '@veilrun/core';
+import { decodeText } from './decode-text';
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'There is no such file.',
+  ENOTDIR: 'There is no such file.',
+  EISDIR: 'This is a folder, and a file is needed.',
+  EACCES: 'You may not read this file.',
+};
+
+/** The one place where the command line reads a user's file. */
+export function readText(file: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    const { code = 'unknown' } = error as NodeJS.ErrnoException;
+    throw badInput(`${file}: ${CAUSES[code] ?? `The file cannot be read (${code}).`}`);
+  }
+  return decodeText(bytes, file);
+}

@@ -1,0 +1,38 @@
+import { badInput, nearestName, VeilrunError } from '@veilrun/core';
+import type { CompiledAgent } from '@veilrun/definition';
+import path from 'node:path';
+import { loadFile, type AgentFile, type LoadedFile } from '../files/agent-files';
+
+/** Finds agents by id among some files, which are read only if an agent is asked for. */
+export class AgentFinder {
+  private loaded: LoadedFile[] | undefined;
+
+  constructor(
+    private readonly files: () => AgentFile[],
+    /** Where the files are, to finish "There is no agent x ...". */
+    private readonly place: string,
+  ) {}
+
+  file(id: string): LoadedFile {
+    const files = (this.loaded ??= this.files().map((file) => loadFile(file)));
+    const [found, twin] = files.filter((file) => idOf(file) === id);
+    if (found && twin) throw badInput(`Both ${found.path} and ${twin.path} have the id ${id}.`);
+    if (found) return found;
+    const nearest = nearestName(id, files.map(idOf));
+    throw new VeilrunError(
+      'NOT_FOUND',
+      `There is no agent ${id} ${this.place}.${nearest ? ` Did you mean ${nearest}?` : ''}`,
+    );
+  }
+
+  agent(id: string): CompiledAgent {
+    const { agent, path: file, refusal } = this.file(id);
+    if (!agent) throw badInput(`${file}: ${refusal}`);
+    return agent;
+  }
+}
+
+/** A file with errors has no id of its own, and is known by its name so that its errors can be shown. */
+function idOf(file: LoadedFile): string {
+  return file.agent?.id ?? file.id ?? path.parse(file.path).name;
+}

@@ -1,0 +1,107 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { badInput, stringifyJson, type JsonObject } from '@veilrun/core';
+import { dataSourceOf } from '@veilrun/engine';
+import { callerView, marked, maskedView, plain, type Tracked } from '@veilrun/redaction';
+import { createStepRunners, EgressPolicy } from '@veilrun/steps';
+import { candidatesIn, filesInStack, isStackSource, loadFile, type LoadedFile } from '../files/agent-files';
+import { parseEnvFile, type EnvEntry } from '../files/env-file';
+import { readInput } from '../files/input';
+import { readText } from '../files/read-text';
+import { printable } from '../terminal/colours';
+import { printDiagnostics } from '../terminal/diagnostics';
+import { payloadOf, Trace } from '../terminal/trace';
+import { AgentFinder } from './agent-finder';
+import { LocalRuns, type LocalRun } from './local-runs';
+
+export interface ExecuteOptions {
+  readonly input?: string;
+  readonly envFile?: string;
+  readonly config?: string;
+  readonly id?: string;
+  readonly header?: readonly string[];
+  readonly json?: boolean;
+  readonly quiet?: boolean;
+}
+
+export async function execute(named: string | undefined, options: ExecuteOptions): Promise<void> {
+  const given = named ?? options.config;
+  if (given === undefined || (named && options.config))
+    throw badInput('Name an agent file, or a stack with --config and --id.');
+  const env = readEnv(options.envFile, path.dirname(given));
+  const { file, finder } = choose(given, options, env);
+  if (!file.agent || !options.quiet) printDiagnostics([file], process.stderr);
+  if (!file.agent) {
+    process.exitCode = 1;
+    return;
+  }
+  const input = await readInput(options.input);
+  const allow = process.env.VEILRUN_EGRESS_ALLOW?.split(/[\s,]+/).filter(Boolean) ?? [];
+  const steps = createStepRunners({ egress: new EgressPolicy({ allow, allowLocal: true }) });
+  try {
+    const account = dataSourceOf(new Map(env.map((entry) => [entry.key, trackedValueOf(entry)])));
+    const runs = new LocalRuns({
+      account,
+      steps,
+      trace: new Trace(options.quiet === true),
+      findAgent: (id) => finder.agent(id),
+    });
+    report(await runs.run(file.agent, plain(input), headersOf(options.header ?? [])), options);
+  } finally {
+    await steps.close();
+  }
+}
+
+function choose(
+  given: string,
+  { config, id }: ExecuteOptions,
+  env: readonly EnvEntry[],
+): { file: LoadedFile; finder: AgentFinder } {
+  const source = readText(given);
+  if (!config && !isStackSource(source)) {
+    const finder = new AgentFinder(() => candidatesIn(path.dirname(given)), `beside ${given}`);
+    return { file: loadFile({ path: given, source, id }, env), finder };
+  }
+  const files = filesInStack(given, source);
+  const finder = new AgentFinder(() => files, `enabled in ${given}`);
+  if (id !== undefined) return { file: finder.file(id), finder };
+  const [only, second] = files;
+  if (!only || second) throw badInput(`${given} has ${files.length} enabled workflows. Choose one with --id.`);
+  return { file: loadFile(only, env), finder };
+}
+
+function readEnv(named: string | undefined, folder: string): EnvEntry[] {
+  const file = named ?? path.join(folder, '.env');
+  return named !== undefined || existsSync(file) ? parseEnvFile(readText(file), file) : [];
+}
+
+function trackedValueOf({ key, value, secret }: EnvEntry): Tracked {
+  return marked(value, secret ? { secrets: [{ name: key, owner: 'account', allowedHosts: [] }] } : undefined);
+}
+
+function headersOf(lines: readonly string[]): JsonObject {
+  return Object.fromEntries(
+    lines.map((line) => {
+      const [, name, value = ''] = /^([\w-]+):(.*)$/.exec(line) ?? [];
+      if (!name) throw badInput('--header must be written as "Name: value".');
+      return [name.toLowerCase(), value.trim()];
+    }),
+  );
+}
+
+function report({ end, events }: LocalRun, { json }: ExecuteOptions): void {
+  const output = end.status === 'COMPLETED' ? callerView(end.output) : null;
+  const error =
+    end.status === 'FAILED' ? { step: end.error.step, message: String(maskedView(end.error.message)) } : null;
+  if (json) {
+    const record = events.map((event) => ({
+      action: event.action,
+      at: event.at.toISOString(),
+      payload: payloadOf(event),
+    }));
+    process.stdout.write(`${stringifyJson({ status: end.status, output, error, events: record }, 2)}\n`);
+  } else if (!error) process.stdout.write(`${stringifyJson(output, 2)}\n`);
+  if (!error) return;
+  process.stderr.write(`${error.step ? `${error.step}: ` : ''}${printable(error.message)}\n`);
+  process.exitCode = 1;
+}

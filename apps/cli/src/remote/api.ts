@@ -1,0 +1,44 @@
+import { badInput, VeilrunError, type ErrorCode, type JsonObject } from '@veilrun/core';
+
+const TIMEOUT_MS = 60_000;
+
+interface Answer<T> {
+  readonly data?: T;
+  readonly errors?: readonly { readonly message: string; readonly extensions?: { readonly code?: ErrorCode } }[];
+}
+
+/** A server's GraphQL API. The token comes from the environment, since other users can read a command line. */
+export class Api {
+  private readonly url: URL;
+  private readonly token: string;
+
+  constructor(named: string | undefined) {
+    const address = named ?? (process.env.VEILRUN_URL || 'http://127.0.0.1:3000');
+    if (!/^https?:\/\/[^@]+$/i.test(address) || !URL.canParse(address)) {
+      throw badInput('--url or VEILRUN_URL must be an address such as https://veilrun.example.com.');
+    }
+    this.url = new URL(address.replace(/(?:\/graphql)?\/*$/, '/graphql'));
+    this.token = process.env.VEILRUN_TOKEN?.trim() ?? '';
+    if (!/^[!-~]+$/.test(this.token)) throw badInput('Set VEILRUN_TOKEN to an API key or a session token.');
+  }
+
+  /** `about` names the file or entry in a refusal. */
+  async ask<T>(about: string, query: string, variables: JsonObject): Promise<T> {
+    const response = await fetch(this.url, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', authorization: `Bearer ${this.token}` },
+      body: JSON.stringify({ query, variables }),
+      redirect: 'manual',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    }).catch(() => {
+      throw badInput(`No server answers at ${this.url.origin}. Start one, or name it with --url or VEILRUN_URL.`);
+    });
+    const { data, errors } = ((await response.json().catch(() => null)) ?? {}) as Answer<T>;
+    const [error] = errors ?? [];
+    if (error?.extensions?.code === 'UNAUTHENTICATED')
+      throw badInput('The server does not accept VEILRUN_TOKEN: it is wrong, expired or revoked.');
+    if (error) throw new VeilrunError(error.extensions?.code ?? 'BAD_USER_INPUT', `${about}: ${error.message}`);
+    if (!data) throw badInput(`${this.url.href} answered ${response.status}, and not as a Veilrun server does.`);
+    return data;
+  }
+}
