@@ -7,9 +7,17 @@ import { closeRunners, localRun } from './support/local-run';
 let service;
 beforeAll(async () => {
   service = await loopbackService(({ url, text }, response) => {
+    response.sendDate = false;
     if (url.startsWith('/gone')) return void response.writeHead(404).end('not here');
     if (url.startsWith('/slow')) return undefined;
-    return { tier: 'gold', count: 3, grant: 'g-7f3a9c1e55', email: 'lin@example.com', rows: [{ name: 'first' }], sent: text };
+    return {
+      tier: 'gold',
+      count: 3,
+      grant: 'g-7f3a9c1e55',
+      email: 'lin@example.com',
+      rows: [{ name: 'first' }],
+      sent: text,
+    };
   });
 });
 afterAll(() => Promise.all([service.close(), closeRunners()]));
@@ -23,11 +31,18 @@ async function run(workflow, options: any = {}) {
     return { ...result, calls: [...service.calls], urls: service.calls.map(({ url }) => url).sort() };
   };
   const [original, converted] = [await attempt(source), await attempt(convertAgent(source))];
-  expect([converted.status, converted.output, converted.urls]).toEqual([original.status, original.output, original.urls]);
+  expect([converted.status, converted.output, converted.urls]).toEqual([
+    original.status,
+    original.output,
+    original.urls,
+  ]);
   return original;
 }
 
-const bit = (id, module, params, more?) => ({ id, data: { framework: 'bits', module: `@ha-bits/bit-${module}`, params, ...more } });
+const bit = (id, module, params, more?) => ({
+  id,
+  data: { framework: 'bits', module: `@ha-bits/bit-${module}`, params, ...more },
+});
 const get = (id, params = {}, more?) => bit(id, 'http', { url: `{{habits.env.API}}/${id}`, ...params }, more);
 const edge = (source, target, sourceHandle?) => ({ source, target, ...(sourceHandle && { sourceHandle }) });
 
@@ -37,14 +52,25 @@ describe('Habits', () => {
       tier: '{{find-one.output.tier}} {{find-one.body.rows.0.name}} {{find-one.output.rows[0].name}}',
       count: '{{find-one.body.count}}',
       missing: '{{find-one.output.nope}} {{habits.input.Zero}} [{{habits.env.NOPE}}{{habits.header.nope}}]',
-      defaults: ["{{habits.input.zero || 'd'}}", "{{habits.input.off || 'd'}}", '{{habits.input.blank || "d"}}', '{{habits.input.nope || habits.input.none || 5}}'],
+      defaults: [
+        "{{habits.input.zero || 'd'}}",
+        "{{habits.input.off || 'd'}}",
+        '{{habits.input.blank || "d"}}',
+        '{{habits.input.nope || habits.input.none || 5}}',
+      ],
       declared: '{{habits.input.lang}} {{habits.function.stringify(habits.input.size)}}',
       context: '{{habits.context.workflowId}} {{habits.header.X-Trace}} {{habits.function.randomInt(4, 4)}}',
       text: '100{% sure %} {{#each rows}} {{{habits.input.zero}}} {{',
       digits: '{{7.status}}',
     };
-    const input = [{ id: 'lang', type: 'string', default: 'en' }, { id: 'size', type: 'number', required: true }];
-    const result = await run({ name: 'My Habit', input, nodes: [get('find-one'), get(7)], output }, { input: { zero: 0, off: false, blank: '', none: null, size: '2' }, headers: { 'x-trace': 't1' } });
+    const input = [
+      { id: 'lang', type: 'string', default: 'en' },
+      { id: 'size', type: 'number', required: true },
+    ];
+    const result = await run(
+      { name: 'My Habit', input, nodes: [get('find-one'), get(7)], output },
+      { input: { zero: 0, off: false, blank: '', none: null, size: '2' }, headers: { 'x-trace': 't1' } },
+    );
     expect(result.output).toEqual({
       tier: 'gold first first',
       count: 3,
@@ -59,25 +85,46 @@ describe('Habits', () => {
 
   it('gives an HTTP result its Habits fields, and goes on after a 404', async () => {
     const { output } = await run({ nodes: [get('gone')], output: { all: '{{gone}}' } });
-    expect(output.all).toEqual({ status: 404, statusText: 'Not Found', ok: false, body: 'not here', text: 'not here', headers: expect.any(Object) });
+    expect(output.all).toEqual({
+      status: 404,
+      statusText: 'Not Found',
+      ok: false,
+      body: 'not here',
+      text: 'not here',
+      headers: expect.any(Object),
+    });
   });
 
   it.each([
     [{ headers: '{"X-A": "{{habits.input.odd}}", "X-N": {{habits.input.n}}}' }, { 'x-a': 'a", "b": "c', 'x-n': '1' }],
     [{ headers: 'X-A: {{habits.input.odd}}\r\nX-B: http://b\n' }, { 'x-a': 'a", "b": "c', 'x-b': 'http://b' }],
     [{ authType: 'bearer', authValue: '{{habits.input.pass}}' }, { authorization: 'Bearer p-0123456789' }],
-    [{ authType: 'basic', authUser: 'ada', authValue: '{{habits.input.pass}}' }, { authorization: `Basic ${btoa('ada:p-0123456789')}` }],
+    [
+      { authType: 'basic', authUser: 'ada', authValue: '{{habits.input.pass}}' },
+      { authorization: `Basic ${btoa('ada:p-0123456789')}` },
+    ],
     [{ authType: 'apikey', apiKeyHeader: 'X-Door', authValue: '{{habits.input.pass}}' }, { 'x-door': 'p-0123456789' }],
   ])('sends the headers of %j', async (params, headers) => {
-    const { calls, history } = await run({ nodes: [get('send', params)] }, { input: { odd: 'a", "b": "c', n: 1, pass: 'p-0123456789' } });
+    const { calls, history } = await run(
+      { nodes: [get('send', params)] },
+      { input: { odd: 'a", "b": "c', n: 1, pass: 'p-0123456789' } },
+    );
     expect(calls[0].headers).toMatchObject(headers);
     if ('authType' in params) expect(history).not.toContain('p-0123456789');
   });
 
   it('posts a body written as text, with a query, and honours a timeout in milliseconds', async () => {
-    const post = get('post', { body: '{"q": "{{habits.input.q}}", "all": {{habits.input}}}', queryParams: 'page=2&q={{habits.input.q}}' }, { operation: 'post' });
+    const post = get(
+      'post',
+      { body: '{"q": "{{habits.input.q}}", "all": {{habits.input}}}', queryParams: 'page=2&q={{habits.input.q}}' },
+      { operation: 'post' },
+    );
     const { calls } = await run({ nodes: [post] }, { input: { q: 'a"&b' } });
-    expect([calls[0].method, calls[0].url, JSON.parse(calls[0].text)]).toEqual(['POST', '/post?page=2&q=a%22%26b', { q: 'a"&b', all: { q: 'a"&b' } }]);
+    expect([calls[0].method, calls[0].url, JSON.parse(calls[0].text)]).toEqual([
+      'POST',
+      '/post?page=2&q=a%22%26b',
+      { q: 'a"&b', all: { q: 'a"&b' } },
+    ]);
     expect((await run({ nodes: [get('slow', { timeout: 50 })] })).error).toMatch(/0\.05/);
   });
 
@@ -87,52 +134,123 @@ describe('Habits', () => {
     ['other', ['/rest'], { matched: false, label: 'Else', output: 'none' }],
   ])('branches on %s, and still gives its output', async (tier, urls, output) => {
     const branches = [
-      { label: 'vip', value1: '{{habits.input.tier}}', operator: 'equals', value2: 'gold', output: { level: '{{habits.input.tier}}' } },
+      {
+        label: 'vip',
+        value1: '{{habits.input.tier}}',
+        operator: 'equals',
+        value2: 'gold',
+        output: { level: '{{habits.input.tier}}' },
+      },
       { label: 'one', value1: '{{habits.input.tier}}', operator: 'equals', value2: 1, output: 0 },
       { label: 'exact', value1: '{{habits.input.tier}}', operator: 'regex', value2: '^OTHER$', caseSensitive: true },
     ];
-    const result = await run({
-      nodes: [bit('pick', 'if', { mode: 'switch', branches, defaultOutput: 'none' }), get('vip'), get('one'), get('rest')],
-      edges: [edge('pick', 'vip', 'vip'), edge('pick', 'one', 'branch-1'), edge('pick', 'rest', 'branch-3')],
-      output: { matched: '{{pick.matched}}', label: '{{pick.executedConditionLabel}}', output: '{{pick.output}}' },
-    }, { input: { tier } });
+    const result = await run(
+      {
+        nodes: [
+          bit('pick', 'if', { mode: 'switch', branches, defaultOutput: 'none' }),
+          get('vip'),
+          get('one'),
+          get('rest'),
+        ],
+        edges: [edge('pick', 'vip', 'vip'), edge('pick', 'one', 'branch-1'), edge('pick', 'rest', 'branch-3')],
+        output: { matched: '{{pick.matched}}', label: '{{pick.executedConditionLabel}}', output: '{{pick.output}}' },
+      },
+      { input: { tier } },
+    );
     expect([result.urls, result.output]).toEqual([urls, output]);
   });
 
   it('takes no else edge without includeElse', async () => {
-    const pick = bit('pick', 'if', { includeElse: false, branches: [{ value1: '{{habits.input.x}}', operator: 'isNotNull', output: 1 }] });
-    const result = await run({ nodes: [pick, get('rest')], edges: [edge('pick', 'rest', 'else')], output: { pick: '{{pick}}' } });
-    expect([result.urls, result.output]).toEqual([[], { pick: { matched: false, executedConditionLabel: null, output: null } }]);
+    const pick = bit('pick', 'if', {
+      includeElse: false,
+      branches: [{ value1: '{{habits.input.x}}', operator: 'isNotNull', output: 1 }],
+    });
+    const result = await run({
+      nodes: [pick, get('rest')],
+      edges: [edge('pick', 'rest', 'else')],
+      output: { pick: '{{pick}}' },
+    });
+    expect([result.urls, result.output]).toEqual([
+      [],
+      { pick: { matched: false, executedConditionLabel: null, output: null } },
+    ]);
   });
 
   it('sends mail with its own credentials, or with the account data smtp', async () => {
     const mail = await loopbackMail();
-    const params = { from: 'bot@example.com', to: '{{find.output.email}}', subject: 'Hi', body: 'Tier {{find.output.tier}}' };
-    const habit = (more?) => ({ nodes: [get('find'), bit('send', 'email', params, more)], edges: [edge('find', 'send')] });
+    const params = {
+      from: 'bot@example.com',
+      to: '{{find.output.email}}',
+      subject: 'Hi',
+      body: 'Tier {{find.output.tier}}',
+    };
+    const habit = (more?) => ({
+      nodes: [get('find'), bit('send', 'email', params, more)],
+      edges: [edge('find', 'send')],
+    });
     const smtp = { host: '127.0.0.1', port: mail.port };
-    const runOnce = async (workflow, options) => localRun(JSON.stringify(workflow), { ...options, data: { API: service.url, ...options.data } });
-    const own = await runOnce(habit({ credentials: { mail: { ...smtp, user: 'bot', password: '{{habits.env.MAIL}}' } } }), { secrets: { MAIL: 'm-0123456789' } });
+    const runOnce = async (workflow, options) =>
+      localRun(JSON.stringify(workflow), { ...options, data: { API: service.url, ...options.data } });
+    const own = await runOnce(
+      habit({ credentials: { mail: { ...smtp, user: 'bot', password: '{{habits.env.MAIL}}' } } }),
+      { secrets: { MAIL: 'm-0123456789' } },
+    );
     await runOnce(habit(), { data: { smtp } });
     await mail.close();
-    expect(own.output).toEqual({ success: true, messageId: expect.any(String), accepted: ['lin@example.com'], rejected: [] });
-    expect(mail.mails.map(({ user, source }) => [user, source.includes('Tier gold')])).toEqual([['bot:m-0123456789', true], [undefined, true]]);
+    expect(own.output).toEqual({
+      success: true,
+      messageId: expect.any(String),
+      accepted: ['lin@example.com'],
+      rejected: [],
+    });
+    expect(mail.mails.map(({ user, source }) => [user, source.includes('Tier gold')])).toEqual([
+      ['bot:m-0123456789', true],
+      [undefined, true],
+    ]);
   });
 
   it('runs another habit for each item, past a failure if asked to', async () => {
     const script = 'export function main(n: number) { if (n === 2) throw new Error("two"); return n * 10; }';
-    const others = { tenfold: JSON.stringify({ nodes: [bit('calc', 'code', { n: '{{habits.input.n}}', script })], output: { n: '{{calc.result}}' } }) };
-    const each = (more) => ({ nodes: [bit('each', 'loop', { items: '[1, 2]', habitId: 'tenfold', inputKey: 'n', ...more })] });
+    const others = {
+      tenfold: JSON.stringify({
+        nodes: [bit('calc', 'code', { n: '{{habits.input.n}}', script })],
+        output: { n: '{{calc.result}}' },
+      }),
+    };
+    const each = (more) => ({
+      nodes: [bit('each', 'loop', { items: '[1, 2]', habitId: 'tenfold', inputKey: 'n', ...more })],
+    });
     expect((await run(each({ continueOnError: true }), { others })).output).toEqual({
-      totalItems: 2, successCount: 1, errorCount: 1,
-      results: [{ index: 0, input: 1, output: { n: 10 } }, { index: 1, input: 2, output: null, error: expect.stringContaining('two') }],
+      totalItems: 2,
+      successCount: 1,
+      errorCount: 1,
+      results: [
+        { index: 0, input: 1, output: { n: 10 } },
+        { index: 1, input: 2, output: null, error: expect.stringContaining('two') },
+      ],
     });
     expect((await run(each({}), { others })).status).toBe('FAILED');
   });
 
   it('passes parameters to main in order, and has a node wait for one that it reads', async () => {
-    const python = { id: 'py', data: { framework: 'script', params: { b: 'x', language: 'python3', a: '{{plain.output.n}}', type: 'script', script: 'def main(first, second):\n    return first * second\n' } } };
+    const python = {
+      id: 'py',
+      data: {
+        framework: 'script',
+        params: {
+          b: 'x',
+          language: 'python3',
+          a: '{{plain.output.n}}',
+          type: 'script',
+          script: 'def main(first, second):\n    return first * second\n',
+        },
+      },
+    };
     const nodes = [python, bit('plain', 'code', { n: '{{find.output.count}}' }), get('find')];
-    const { output } = await run({ nodes, output: { text: '{{py.output}}', status: '{{py.status}}', ok: '{{py.success}}' } });
+    const { output } = await run({
+      nodes,
+      output: { text: '{{py.output}}', status: '{{py.status}}', ok: '{{py.success}}' },
+    });
     expect(output).toEqual({ text: 'xxx', status: 'completed', ok: true });
   });
 
@@ -151,15 +269,35 @@ describe('flow JSON', () => {
       { name: 'size', type: 'number', default: 2, validation: { min: 1, max: 5 } },
     ],
     steps: [
-      { id: 'enter', method: 'POST', url: '/enter', body: { p: '{{input.phrase}}' }, outputs: { pass: 'response.body.grant', n: 'response.body.count' } },
-      { id: 'order', method: 'POST', url: 'orders/{{enter.n}}', headers: { Authorization: 'Bearer {{enter.pass}}', 'X-Id': '{{headers.X-Request-ID}}' }, body: { n: '{{enter.n}}', total: '{{enter.n}} * {{input.size}}' } },
+      {
+        id: 'enter',
+        method: 'POST',
+        url: '/enter',
+        body: { p: '{{input.phrase}}' },
+        outputs: { pass: 'response.body.grant', n: 'response.body.count' },
+      },
+      {
+        id: 'order',
+        method: 'POST',
+        url: 'orders/{{enter.n}}',
+        headers: { Authorization: 'Bearer {{enter.pass}}', 'X-Id': '{{headers.X-Request-ID}}' },
+        body: { n: '{{enter.n}}', total: '{{enter.n}} * {{input.size}}' },
+      },
     ],
   };
-  const options = (input, headers: any = { 'x-request-id': 'r1' }) => ({ input, headers, data: { BASE_URL: `${service.url}/v1/` } });
+  const options = (input, headers: any = { 'x-request-id': 'r1' }) => ({
+    input,
+    headers,
+    data: { BASE_URL: `${service.url}/v1/` },
+  });
 
   it('signs in from the base URL, and keeps the password and the token out of the record', async () => {
     const { calls, history } = await run(flow, options({ phrase: 'open-sesame' }));
-    expect(calls[1]).toMatchObject({ url: '/v1/orders/3', text: '{"n":3,"total":"3 * 2"}', headers: { authorization: 'Bearer g-7f3a9c1e55', 'x-id': 'r1' } });
+    expect(calls[1]).toMatchObject({
+      url: '/v1/orders/3',
+      text: '{"n":3,"total":"3 * 2"}',
+      headers: { authorization: 'Bearer g-7f3a9c1e55', 'x-id': 'r1' },
+    });
     expect(history).not.toMatch(/open-sesame|g-7f3a9c1e55/);
   });
 
@@ -170,13 +308,33 @@ describe('flow JSON', () => {
 });
 
 describe('React Flow', () => {
-  const node = (id) => ({ id, type: 'apiCall', position: { x: 0, y: 0 }, data: { name: 'Call it!', method: 'GET', url: `{{env.API}}/${id}`, outputs: { tier: 'response.body.tier', n: 'response.body.count' } } });
+  const node = (id) => ({
+    id,
+    type: 'apiCall',
+    position: { x: 0, y: 0 },
+    data: {
+      name: 'Call it!',
+      method: 'GET',
+      url: `{{env.API}}/${id}`,
+      outputs: { tier: 'response.body.tier', n: 'response.body.count' },
+    },
+  });
   it.each([
-    ["{{a.tier}} === 'gold'", true], ["{{a.tier}} === 'GOLD'", false], ["{{a.n}} === '3'", false], ["{{a.n}} == '3'", true], ["'{{a.n}}' === \"3\"", true],
-    ["{{a.n}} > 5 && {{a.n}} < 9 || {{a.tier}} !== 'x'", true], ["{{a.n}} > 5 && ({{a.n}} < 9 || {{a.tier}} !== 'x')", false],
-    ['!({{a.n}} <= 2) && !{{input.zero}}', true], ['{{input.nope}} != null', false], ["{{input.sly}} === 'x'", false],
+    ["{{a.tier}} === 'gold'", true],
+    ["{{a.tier}} === 'GOLD'", false],
+    ["{{a.n}} === '3'", false],
+    ["{{a.n}} == '3'", true],
+    ['\'{{a.n}}\' === "3"', true],
+    ["{{a.n}} > 5 && {{a.n}} < 9 || {{a.tier}} !== 'x'", true],
+    ["{{a.n}} > 5 && ({{a.n}} < 9 || {{a.tier}} !== 'x')", false],
+    ['!({{a.n}} <= 2) && !{{input.zero}}', true],
+    ['{{input.nope}} != null', false],
+    ["{{input.sly}} === 'x'", false],
   ])('takes an edge with the condition %s: %p', async (condition, taken) => {
-    const graph = { nodes: [node('a'), node('b')], edges: [{ id: 'e', source: 'a', target: 'b', type: 'smoothstep', data: { condition } }] };
+    const graph = {
+      nodes: [node('a'), node('b')],
+      edges: [{ id: 'e', source: 'a', target: 'b', type: 'smoothstep', data: { condition } }],
+    };
     expect((await run(graph, { input: { zero: 0, sly: "true || 'x'" } })).urls).toEqual(taken ? ['/a', '/b'] : ['/a']);
   });
 });
