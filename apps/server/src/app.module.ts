@@ -1,11 +1,18 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { AccountsModule } from './accounts/accounts.module';
+import { AgentsModule } from './agents/agents.module';
+import { AuditModule } from './audit/audit.module';
 import { AuthModule } from './auth/auth.module';
+import { ChatModule } from './chat/chat.module';
+import { DataModule } from './data/data.module';
 import { GraphqlModule } from './graphql/graphql.module';
 import { HttpModule } from './http/http.module';
 import { MetricsModule } from './metrics/metrics.module';
+import { PeopleModule } from './people/people.module';
 import type { Platform } from './platform/open-platform';
 import { PlatformModule } from './platform/platform.module';
+import { RunsModule } from './runs/runs.module';
+import { TriggersModule } from './triggers/triggers.module';
 
 @Module({
   imports: [
@@ -14,6 +21,13 @@ import { PlatformModule } from './platform/platform.module';
     HttpModule,
     AuthModule,
     AccountsModule,
+    PeopleModule,
+    DataModule,
+    AgentsModule,
+    RunsModule,
+    ChatModule,
+    TriggersModule,
+    AuditModule,
     MetricsModule,
   ],
 })
