@@ -126,6 +126,35 @@ test('long integers and odd keys pass through variables and literals unchanged',
   expect(await server.admin.gql(inline)).toEqual({ value: [12345678901234567890n] });
 });
 
+describe('the console', () => {
+  const navigate = (route: string) => server.stranger.request(route, { headers: { accept: 'text/html,*/*' } });
+
+  test('answers a navigation with its page, under a policy with a fresh nonce and no inline script', async () => {
+    const [first, second] = [await navigate('/'), await navigate('/agents/my.agent')];
+    const nonce = /script-src 'self'; style-src 'self' 'nonce-(.+?)'/.exec(
+      first.headers.get('content-security-policy')!,
+    )![1]!;
+    expect(await first.text()).toContain(nonce);
+    expect(second.status).toBe(200);
+    expect(await second.text()).not.toContain(nonce);
+  });
+
+  test('sends an asset compressed, to be kept', async () => {
+    const { headers } = await server.stranger.request(
+      /\/assets\/[^"]+\.js/.exec(await (await navigate('/')).text())![0],
+    );
+    expect(headers.get('content-encoding')).toMatch(/^(gzip|br)$/);
+    expect(headers.get('cache-control')).toContain('immutable');
+  });
+
+  test.each(['/assets/gone.js', '/api/agent/x', '/assets/..%2f..%2fveilrun.js'])(
+    'is not the answer to %s',
+    async (route) => {
+      expect((await navigate(route)).status).toBe(404);
+    },
+  );
+});
+
 test('the master key is not rotated while a running server lacks the new one', async () => {
   const keys = {
     VEILRUN_MASTER_KEY: Buffer.alloc(32, 'new').toString('base64'),
