@@ -10,10 +10,22 @@ import { addPublish } from './commands/publish';
 import { addSchema } from './commands/schema';
 import { addServe } from './commands/serve';
 import { addValidate } from './commands/validate';
+import { addWorker } from './commands/worker';
 import { exit, reportFailure } from './exit';
 
 /** Each command imports its work when it runs, so that none pays for loading another's. */
-const COMMANDS = [addServe, addExecute, addValidate, addConvert, addPublish, addAudit, addKeys, addOperator, addSchema];
+const COMMANDS = [
+  addServe,
+  addWorker,
+  addExecute,
+  addValidate,
+  addConvert,
+  addPublish,
+  addAudit,
+  addKeys,
+  addOperator,
+  addSchema,
+];
 
 const program = new Command('veilrun').description('Run agents without writing their secrets down.').version(version);
 for (const add of COMMANDS) add(program);

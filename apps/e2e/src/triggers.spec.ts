@@ -171,9 +171,21 @@ test('a chat turn is followed over a socket, and read back with its conversation
   ]);
   expect((await server.otherAdmin.gql(conversations)).nodes).toEqual([]);
   const details = await server.admin.gql(
-    'query($id: ID!) { run(id: $id) { graph stepPage(first: 1) { nodes { key type } pageInfo { hasNextPage } } } }',
+    'query($id: ID!) { run(id: $id) { graph stepPage(first: 1) { nodes { id key type } pageInfo { hasNextPage } } } }',
     run,
   );
-  expect(details.stepPage).toEqual({ nodes: [{ key: 'Look', type: 'http' }], pageInfo: { hasNextPage: true } });
+  expect(details.stepPage).toEqual({
+    nodes: [{ id: expect.any(String), key: 'Look', type: 'http' }],
+    pageInfo: { hasNextPage: true },
+  });
+  const stepOf = async (id: string) =>
+    (
+      await server.admin.gql('query($id: ID!, $step: ID!) { run(id: $id) { step(id: $step) { output } } }', {
+        id,
+        step: details.stepPage.nodes[0].id,
+      })
+    ).step;
+  expect(await stepOf(run.id)).toMatchObject({ output: { status_code: 200 } });
+  expect(await stepOf((await server.admin.run('echo')).id)).toBeNull();
   expect(details.graph.edges).toEqual([{ from: 'Look', to: 'Reply', branch: null }]);
 });

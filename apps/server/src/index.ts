@@ -8,3 +8,7 @@ export { Settings } from './settings';
 export async function printSchema(): Promise<string> {
   return (await import('./graphql/print-schema')).printSchema();
 }
+
+export async function work(): Promise<void> {
+  return (await import('./runs/worker')).work();
+}

@@ -105,7 +105,7 @@ export function createRunSystem(dependencies: RunDependencies): RunSystem {
   return {
     runs: new Runs(parts),
     history,
-    details: new RunDetails(auditLog, agents),
+    details: new RunDetails(database, auditLog, agents),
     stats: new RunStats(database),
     conversations,
     progress: new ProgressWatch(parts),

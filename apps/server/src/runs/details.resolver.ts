@@ -1,4 +1,4 @@
-import { Args, Context, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import { Args, Context, ID, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import type { Caller, Json, Page } from '@veilrun/core';
 import { RunDetails, warningsOf, type RunEnds, type RunRecord } from '@veilrun/runs';
 import { CurrentCaller } from '../auth';
@@ -46,6 +46,15 @@ export class DetailsResolver {
     @Context() context: GraphqlContext,
   ): Promise<StepRecord[]> {
     return loader(context, 'run steps', (ids: readonly string[]) => this.details.stepsOf(caller, ids)).load(run.id);
+  }
+
+  @ResolveField(() => StepRecord, { nullable: true, description: 'One of its steps, by `StepRecord.id`.' })
+  step(
+    @Parent() run: Run,
+    @CurrentCaller() caller: Caller,
+    @Args('id', { type: () => ID }) id: string,
+  ): Promise<StepRecord | null> {
+    return this.details.step(caller, run.id, id);
   }
 
   @ResolveField(() => StepRecordConnection, { description: '`steps`, a page at a time.' })

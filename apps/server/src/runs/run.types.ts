@@ -93,6 +93,9 @@ export class RunConnection extends Connection(Run) {}
 
 @ObjectType({ description: 'The sanitized record of a step. A step in a loop has one for each pass.' })
 export class StepRecord {
+  @Field(() => ID, { description: 'The id of its audit event.' })
+  id!: string;
+
   @Field({ description: "The step's name, with spaces as `_`." })
   key!: string;
 

@@ -1,6 +1,7 @@
 import type { Agents } from '@veilrun/agents';
 import type { AuditLog } from '@veilrun/audit';
-import { parseJson, type Caller, type Json, type Page, type PageRequest } from '@veilrun/core';
+import { isUuid, parseJson, type Caller, type Json, type Page, type PageRequest } from '@veilrun/core';
+import type { Database } from '@veilrun/database';
 import { graphOf } from './graph';
 import type { RunRecord } from './run-history';
 import { RUN_ACTIONS, STEP_ACTIONS, toRunEnds, toStepRecord, type RunEnds, type StepRecord } from './step-record';
@@ -8,6 +9,7 @@ import { RUN_ACTIONS, STEP_ACTIONS, toRunEnds, toStepRecord, type RunEnds, type 
 /** What runs did, as the audit log has it. It takes runs that `RunHistory` has already found visible. */
 export class RunDetails {
   constructor(
+    private readonly database: Database,
     private readonly auditLog: AuditLog,
     private readonly agents: Agents,
   ) {}
@@ -25,6 +27,14 @@ export class RunDetails {
   async stepPage({ accountId }: Caller, runId: string, page: PageRequest): Promise<Page<StepRecord>> {
     const { nodes, pageInfo } = await this.auditLog.pageOfRun(accountId, runId, page, STEP_ACTIONS);
     return { nodes: nodes.map(toStepRecord), pageInfo };
+  }
+
+  async step({ accountId }: Caller, runId: string, id: string): Promise<StepRecord | null> {
+    if (!isUuid(id)) return null;
+    const where = { accountId_id: { accountId, id } };
+    const event = await this.database.inAccount(accountId, (tx) => tx.auditEvent.findUnique({ where }));
+    if (event?.runId !== runId || !STEP_ACTIONS.includes(event.action)) return null;
+    return toStepRecord({ ...event, payload: event.payload && parseJson(event.payload, Infinity) });
   }
 
   async graphOf(caller: Caller, { draftGraph, agentId, agentVersion }: RunRecord): Promise<Json> {

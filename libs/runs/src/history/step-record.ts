@@ -14,6 +14,7 @@ export const STEP_ACTIONS = Object.keys(STATUSES);
 export const RUN_ACTIONS = ['run.started', 'run.completed', 'run.failed'];
 
 export interface StepRecord {
+  readonly id: string;
   readonly key: string;
   readonly status: StepStatus;
   readonly at: Date;
@@ -30,6 +31,8 @@ export interface StepRecord {
   readonly childRunIds: string[];
 }
 
+type StepEvent = Pick<AuditEvent, 'id' | 'step' | 'action' | 'at' | 'payload'>;
+
 export interface RunEnds {
   readonly input: Json;
   readonly output: Json;
@@ -37,9 +40,10 @@ export interface RunEnds {
 }
 
 /** A payload may have been cut or dropped, so no field is taken to be there or to have its type. */
-export function toStepRecord({ step, action, at, payload }: AuditEvent): StepRecord {
+export function toStepRecord({ id, step, action, at, payload }: StepEvent): StepRecord {
   const fields = fieldsOf(payload);
   return {
+    id,
     key: step ?? '',
     status: STATUSES[action] as StepStatus,
     at,
