@@ -1,5 +1,5 @@
 // Fills one account's log, then times appends, sealing, search, verification and export.
-// npm run bench:audit [-- EVENTS]
+// npm run bench:audit [-- EVENTS], with 1,000,000 by default. Fewer than 30,000 do not fill its pages.
 import assert from 'node:assert/strict';
 import { randomBytes, randomUUID } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';

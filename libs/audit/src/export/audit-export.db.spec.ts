@@ -1,4 +1,4 @@
-import { hash, randomBytes } from 'node:crypto';
+import { createPublicKey, hash, randomBytes, verify } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { Caller } from '@veilrun/core';
 import { AuditExport, AuditWriter } from '..';
@@ -31,6 +31,23 @@ test('JSONL has an event a line with its payload as plain JSON, up to its own ev
     { type: 'checkpoint', number: 2, events: 5 },
     { type: 'end', events: 5 },
   ]);
+});
+
+test('checkpoints can be checked by the documented formulas alone', () => {
+  const [{ publicKey }, ...rest] = lines.map((line) => JSON.parse(line));
+  const key = createPublicKey({
+    format: 'jwk',
+    key: { kty: 'OKP', crv: 'Ed25519', x: Buffer.from(publicKey, 'hex').toString('base64url') },
+  });
+  let linked = '0'.repeat(64);
+  for (const { type, digest, account, number, events, hash: claimed, at, signature } of rest) {
+    if (type === 'event') linked += digest;
+    else {
+      if (type === 'checkpoint') linked = hash('sha256', linked);
+      const signed = JSON.stringify([`veilrun-audit-${type}`, 1, account, number, events, linked, at]);
+      expect([claimed, verify(null, Buffer.from(signed), key, Buffer.from(signature, 'hex'))]).toEqual([linked, true]);
+    }
+  }
 });
 
 test('it verifies as Windows saves it, however it is split into chunks', async () => {
