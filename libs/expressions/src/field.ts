@@ -95,7 +95,8 @@ function located(evaluate: Evaluate, source: string, path: FieldPath, inUrl: boo
     const frame = new Frame(rendering, rendering.context.scope, inUrl);
     try {
       const { value, marks } = evaluate(frame);
-      frame.budget.write(frame.budget.sizeOf(value));
+      if (typeof value === 'string') frame.budget.writeText(value);
+      else frame.budget.write(frame.budget.sizeOf(value));
       return { value, marks };
     } catch (error) {
       const fault =

@@ -32,7 +32,9 @@ const fallBack: Filter = {
       const lacking = value === null || isEmpty(value) || (value === false && !isTruthy(allowance.value));
       // The fallback is read only when needed, so that an unused one is not reported as missing.
       const chosen = lacking ? (fallback?.evaluate(frame) ?? plain('')) : input;
-      return dependingOn(chosen, joinMarks(shapeMark(input), markOf(allowance)));
+      const mark = joinMarks(shapeMark(input), markOf(allowance));
+      frame.missMark = joinMarks(frame.missMark, mark);
+      return dependingOn(chosen, mark);
     },
 };
 

@@ -78,7 +78,8 @@ export const MATH_FILTERS: Filters = {
     (input, [digits], { budget }) => {
       budget.tick(DECIMAL_WORK);
       const places = Math.max(-MAX_PLACES, Math.min(MAX_PLACES, toInteger(digits)));
-      return fromDecimal(toDecimal(toNumber(input)).toNearest(`1e${-places}`, Exact.ROUND_HALF_UP));
+      const number = toDecimal(toNumber(input));
+      return fromDecimal(places < 0 ? number.toNearest(`1e${-places}`) : number.toDecimalPlaces(places));
     },
   ),
 };

@@ -31,7 +31,20 @@ export class TextOutput {
 
   value(value: Value): void {
     this.parts?.push(value);
-    this.append(trackedTextOf(value, this.budget));
+    if (value.marks || typeof value.value === 'object') this.append(trackedTextOf(value, this.budget));
+    else this.grow(String(value.value));
+  }
+
+  /** Writes what another output collected, as if it had been written here. */
+  replay(parts: readonly Part[]): void {
+    for (const part of parts) {
+      if (typeof part === 'string') this.literal(part);
+      else if (part.value === '' && part.parts && part.marks?.kind === 'whole') {
+        const from = this.position();
+        this.replay(part.parts);
+        this.hide(from, part.marks.mark);
+      } else this.value(part);
+    }
   }
 
   position(): Position {

@@ -7,6 +7,7 @@ import { TextOutput } from './text-output';
 
 /** Text that has not yet left the scheme and host. */
 const ORIGIN_ONLY = /^[^/?#]*(?:(?<=:)\/(?:\/[^/?#]*)?)?$/;
+const DOT_AFTER_SLASH = /[/\\](?:\.|%2e)/i;
 const DOT_SEGMENT = /(?<=[/\\])(?:\.|%2e){1,2}(?=[/\\]|$)/gi;
 
 /** A URL: a value after the host is percent-encoded, and a value beside the host cannot turn it into another. */
@@ -33,8 +34,8 @@ export class UrlOutput extends TextOutput {
   }
 
   override finish(): Value<string> {
-    const [path = ''] = this.text.split(/[?#]/, 1);
-    for (const { index, 0: dots } of this.dataInPath.length ? path.matchAll(DOT_SEGMENT) : []) {
+    const [path = ''] = this.dataInPath.length && DOT_AFTER_SLASH.test(this.text) ? this.text.split(/[?#]/, 1) : [];
+    for (const { index, 0: dots } of path ? path.matchAll(DOT_SEGMENT) : []) {
       this.budget.tick(this.dataInPath.length);
       if (this.dataInPath.some(({ start, end }) => start <= index + dots.length && end >= index)) {
         throw new Fault('EVALUATION', 'A value would make a segment of the URL\'s path "." or "..".');

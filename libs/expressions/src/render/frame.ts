@@ -58,6 +58,8 @@ export class Frame implements Reader {
   at = 0;
   /** Whether the placeholder being rendered met a missing value. */
   missed = false;
+  /** Set when whether it did depends on something sensitive. */
+  missMark: Mark | undefined;
   /** Made by the first tag that needs them. */
   locals: Locals | undefined;
   private views: View[] | undefined;

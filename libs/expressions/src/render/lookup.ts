@@ -35,18 +35,22 @@ export function lookUpIn(view: View, key: Key, frame: Frame): Place | undefined 
   return key === 'size' ? memberOf(view.bag.whole(), key, frame) : undefined;
 }
 
+function inSources(lookUp: typeof otherCaseIn, name: string, frame: Frame): Place | undefined {
+  for (const source of frame.sources) {
+    const found = lookUp(source, name, frame);
+    if (found) return found;
+  }
+  return undefined;
+}
+
 /** Undeclared input comes last, so that a caller cannot stand in for account data or a namespace. */
 export function lookUpRoot(name: string, frame: Frame): Place | undefined {
   const local = frame.locals?.get(name);
   if (local) return local;
   const namespace = NAMESPACE_TABLE.get(name);
   if (namespace) return namespace(frame.scope);
-  for (const lookUp of [exactKeyIn, otherCaseIn]) {
-    for (const source of frame.sources) {
-      const found = lookUp(source, name, frame);
-      if (found) return found;
-    }
-  }
+  const found = inSources(exactKeyIn, name, frame) ?? inSources(otherCaseIn, name, frame);
+  if (found) return found;
   const inOtherCase = frame.exactCase ? undefined : NAMESPACES_BY_LOWER_CASE.get(name.toLowerCase());
   return inOtherCase ? inOtherCase(frame.scope) : keyIn(undeclaredInput(frame.scope), name, frame);
 }

@@ -28,11 +28,11 @@ function compileCollection(collection: Expression, source: string): (frame: Fram
     const mark = shapeMark(value);
     if (isList(value)) {
       const configured = isConfigured(value);
-      return {
-        length: value.value.length,
-        mark,
-        at: (index) => ({ ...(member(value, index) ?? NOTHING), configured }),
+      const at = (index: number): Value => {
+        const item = member(value, index) ?? NOTHING;
+        return configured ? { ...item, configured } : item;
       };
+      return { length: value.value.length, mark, at };
     }
     const items = isObject(value)
       ? pairsOf(value, frame.budget)

@@ -22,6 +22,7 @@ export function compileLoop(
   const body = compileBlock(loop.body, source);
   const otherwise = compileBlock(loop.otherwise, source);
   const names = [loop.variable, `${loop.type}loop`];
+  const header = { ...loop, readsForloop: source.includes('forloop', loop.start) };
   let written: ReadonlySet<string> | undefined;
 
   return (frame, output) => {
@@ -31,7 +32,7 @@ export function compileLoop(
     const from = output.position();
     const outer = names.map((name) => [name, state.loopVariables.get(name)] as const);
 
-    if (loop.type === 'for') runFor(loop, items, body, frame, output);
+    if (loop.type === 'for') runFor(header, items, body, frame, output);
     else runTable(loop, items, toInteger(columns.value), body, frame, output);
 
     for (const [name, value] of outer) {
@@ -82,15 +83,20 @@ function progress(index: number, length: number): JsonObject {
   };
 }
 
-function runFor({ variable, name }: Loop, items: Items, body: Execute, frame: Frame, output: TextOutput): void {
+function runFor(
+  { variable, name, readsForloop }: Loop & { readsForloop: boolean },
+  items: Items,
+  body: Execute,
+  frame: Frame,
+  output: TextOutput,
+): void {
   const { loopVariables } = frame.state;
   const parentloop = loopVariables.get('forloop')?.value ?? null;
   for (let index = 0; index < items.length; index++) {
     frame.budget.tick();
-    const forloop = progress(index, items.length);
-    forloop['name'] = name;
-    forloop['parentloop'] = parentloop;
-    loopVariables.set('forloop', plain(forloop)).set(variable, items.at(index));
+    if (readsForloop)
+      loopVariables.set('forloop', plain(Object.assign(progress(index, items.length), { name, parentloop })));
+    loopVariables.set(variable, items.at(index));
     if (body(frame, output) === 'break') return;
   }
 }

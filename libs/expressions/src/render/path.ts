@@ -41,13 +41,15 @@ export function compilePath(
         place = lookUpRoot(String(key), frame);
         route = joinMarks(route, taintOn(String(key), frame));
       }
+      const absence = parent && !isView(parent) && parent.marks ? joinMarks(route, absenceMark(parent)) : route;
+      if (absence && !guarded) frame.missMark = joinMarks(frame.missMark, absence);
       if (place) continue;
 
       if (!guarded) {
         const name = typeof step.key === 'string' && !route ? step.key : undefined;
         reportMissing({ path, found: source.slice(start, step.foundEnd), name, parent }, frame);
       }
-      return marked(null, joinMarks(route, parent && !isView(parent) ? absenceMark(parent) : undefined));
+      return marked(null, absence);
     }
     return dependingOn(settle(place ?? NOTHING, path, frame), route);
   };

@@ -1,4 +1,4 @@
-import { marked, markOf, SENSITIVE } from '@veilrun/redaction';
+import { marked, markOf, plain, SENSITIVE } from '@veilrun/redaction';
 import type { Print } from '../syntax/tree';
 import { dependingOn } from '../values/value';
 import { compileExpression } from './expression';
@@ -11,12 +11,11 @@ export function compilePrint({ form, value: expression, start, end }: Print, sou
   return (frame) => {
     frame.at = start;
     frame.missed = false;
+    frame.missMark = undefined;
     let value = evaluate(frame);
-    if (frame.missed) {
-      if (frame.rendering.context.settings.onMissing === 'keep')
-        value = marked(source.slice(start, end), markOf(value));
-      else if (value.value === null) value = marked('', markOf(value));
-    }
+    if (frame.rendering.context.settings.onMissing === 'keep') {
+      value = dependingOn(frame.missed ? plain(source.slice(start, end)) : value, frame.missMark);
+    } else if (frame.missed && value.value === null) value = marked('', markOf(value));
     return dependingOn(value, redaction);
   };
 }

@@ -1,8 +1,9 @@
 import { stringifyJson } from '@veilrun/core';
 import { joinMarks, marked, markOf } from '@veilrun/redaction';
+import { TextOutput } from '../output/text-output';
 import type { Block, Branch, Case, Cycle, Statement } from '../syntax/tree';
 import { equals } from '../values/compare';
-import { dependingOn, isTruthy, NOTHING, type Value } from '../values/value';
+import { dependingOn, isTruthy, markOfAll, NOTHING, type Value } from '../values/value';
 import { compileExpression } from './expression';
 import { stateKey, type Evaluate, type Execute, type Frame } from './frame';
 import { compileLoop } from './loops';
@@ -37,9 +38,9 @@ function compileStatement(statement: Statement, source: string): Execute {
       return (frame) => void assign(frame, statement.name, evaluate(frame));
     }
     case 'capture':
-      return compileCaptured(statement.body, source, (text, frame) => assign(frame, statement.name, text));
+      return compileCapture(statement.name, compileBlock(statement.body, source));
     case 'ifchanged':
-      return compileCaptured(statement.body, source, printIfChanged);
+      return compileIfChanged(compileBlock(statement.body, source));
     case 'increment':
     case 'decrement':
       return compileCounter(statement.name, statement.type === 'increment' ? 1 : -1);
@@ -68,30 +69,29 @@ function assign({ state, budget }: Frame, name: string, value: Value): void {
   state.taints.delete(stateKey('variable', name));
 }
 
-type Output = Parameters<Execute>[1];
-
-function compileCaptured(
-  body: Block,
-  source: string,
-  use: (text: Value<string>, frame: Frame, output: Output) => void,
-): Execute {
-  const execute = compileBlock(body, source);
-  return (frame, output) => {
+function compileCapture(name: string, body: Execute): Execute {
+  return (frame) => {
     const captured = frame.newOutput();
-    const interrupt = execute(frame, captured);
-    use(captured.finish(), frame, output);
+    const interrupt = body(frame, captured);
+    assign(frame, name, captured.finish());
     return interrupt;
   };
 }
 
-function printIfChanged(text: Value<string>, { state, budget }: Frame, output: Output): void {
-  const before = state.lastChanged;
-  const mark = joinMarks(before && joinMarks(markOf(before), markOf(text)), state.taints.get(stateKey('ifchanged')));
-  budget.tick(text.value.length);
-  state.lastChanged = text;
-  const from = output.position();
-  if (before?.value !== text.value) output.value({ ...text, encoded: 'raw' });
-  if (mark) output.hide(from, mark);
+function compileIfChanged(body: Execute): Execute {
+  return (frame, output) => {
+    const { state, budget } = frame;
+    const captured = new TextOutput(budget, true);
+    const interrupt = body(frame, captured);
+    const [before, text] = [state.lastChanged, captured.finish()];
+    const mark = joinMarks(before && markOfAll([before, text]), state.taints.get(stateKey('ifchanged')));
+    budget.tick(text.value.length);
+    state.lastChanged = text;
+    const from = output.position();
+    if (before?.value !== text.value) output.replay(text.parts ?? []);
+    if (mark) output.hide(from, mark);
+    return interrupt;
+  };
 }
 
 function compileCounter(name: string, step: 1 | -1): Execute {

@@ -99,15 +99,14 @@ export const NAMESPACE_TABLE: ReadonlyMap<string, Opener> = new Map<string, Open
 ]);
 
 /** The sources of bare names, highest precedence first. Undeclared input is not among them. */
-export function sourcesOf(scope: Scope): View[] {
-  const { node = EMPTY_BAG, action = EMPTY_BAG, declared = EMPTY_BAG, userData = EMPTY_BAG } = scope;
-  return [
-    { bag: node, configured: true },
-    { bag: action, holdsResults: true },
-    { bag: declared },
-    { bag: userData },
-    account(scope),
-  ];
+export function sourcesOf({ node, action, declared, userData, account }: Scope): View[] {
+  const sources: View[] = [];
+  if (node) sources.push({ bag: node, configured: true });
+  if (action) sources.push({ bag: action, holdsResults: true });
+  if (declared) sources.push({ bag: declared });
+  if (userData) sources.push({ bag: userData });
+  if (account) sources.push({ bag: account, configured: true });
+  return sources;
 }
 
 export const undeclaredInput = input;

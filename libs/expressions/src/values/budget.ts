@@ -9,27 +9,30 @@ const WORK_PER_STATEMENT = 64;
 export const ITEM_BYTES = 8;
 /** The variables of a template may hold this many times the output limit between them. */
 const HELD_FACTOR = 4;
+const MOST_BYTES_PER_UNIT = 3;
 const REMEMBER_SIZE_FROM = 4096;
 
 const sizes = new WeakMap<object, number>();
 
 /** The time and memory of one field's rendering, nested templates included. */
 export class Budget {
-  private readonly deadline: number;
+  /** Set at the first reading of the clock, which most fields never reach. */
+  private deadline: number | undefined;
   private work = 0;
   private written = 0;
+  private readonly uncounted: string[] = [];
+  private uncountedLength = 0;
   private held = 0;
 
-  constructor(private readonly limits: RenderContext['limits']) {
-    this.deadline = performance.now() + limits.renderMs;
-  }
+  constructor(private readonly limits: RenderContext['limits']) {}
 
   /** Counts one operation, and the characters or items that it goes through. */
   tick(units = 0): void {
     this.work += WORK_PER_STATEMENT + units;
     if (this.work < WORK_PER_CLOCK_READING) return;
     this.work = 0;
-    if (performance.now() > this.deadline) {
+    const now = performance.now();
+    if (now > (this.deadline ??= now + this.limits.renderMs)) {
       throw new Fault('LIMIT', `Rendering passed the time limit of ${this.limits.renderMs} ms.`, { limit: 'renderMs' });
     }
   }
@@ -49,7 +52,18 @@ export class Budget {
 
   /** Counts a finished value toward the size of the field. */
   write(bytes: number): void {
-    this.checkSize((this.written += bytes));
+    this.written += bytes;
+    if (this.written + this.uncountedLength * MOST_BYTES_PER_UNIT <= this.limits.renderBytes) return;
+    for (const text of this.uncounted.splice(0)) this.written += this.sizeOf(text);
+    this.uncountedLength = 0;
+    this.checkSize(this.written);
+  }
+
+  /** As `write`. Counting bytes copies a text that was built in pieces, so that waits until the limit is in sight. */
+  writeText(text: string): void {
+    this.uncounted.push(text);
+    this.uncountedLength += text.length;
+    this.write(0);
   }
 
   /** Counts memory that stays in use, or with a negative number, that is given back. */

@@ -97,5 +97,6 @@ export function readMember(parent: Value, key: Key, reader: Reader): Value | und
   if (name === 'value' && !isObject(parent)) return itself;
   if (parent.role === 'result') return name === 'response' ? { ...itself, role: 'response' } : undefined;
   const body = member(parent, 'body');
-  return body && memberOf(body, key, reader);
+  const hidden = body && absenceMark(body);
+  return body && (memberOf(body, key, reader) ?? (hidden && marked(null, hidden)));
 }

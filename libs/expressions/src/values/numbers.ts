@@ -41,6 +41,7 @@ export function toDecimal(number: Numeric): Decimal {
 }
 
 export function fromDecimal(decimal: Decimal): Numeric {
+  if (decimal.e < 15) return decimal.toNumber() || 0;
   if (decimal.isInteger()) return narrowInteger(BigInt(decimal.toFixed()));
   const number = decimal.toNumber();
   return Number.isFinite(number) ? number + 0 : tooLarge();

@@ -52,6 +52,7 @@ export function charactersOf(text: string, from: number, count: number): string 
 
 /** Leaves only letters, digits and `-._~`. A lone surrogate becomes U+FFFD, as it does in UTF-8. */
 export function percentEncode(text: string): string {
+  if (/^[\w.~-]*$/.test(text)) return text;
   const wellFormed = SURROGATE.test(text) ? Buffer.from(text).toString() : text;
   return encodeURIComponent(wellFormed).replace(
     /[!'()*]/g,
