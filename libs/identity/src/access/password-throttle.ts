@@ -38,7 +38,7 @@ export class PasswordThrottle {
   private readonly lastInLine = new Map<string, Promise<unknown>>();
 
   /** `key` hides what was typed, which is sometimes a password in the wrong field. */
-  private constructor(
+  constructor(
     private readonly database: Database,
     private readonly key: Buffer,
   ) {}

@@ -1,0 +1,70 @@
+import { randomUUID } from 'node:crypto';
+import { loopbackService, randomText, until, type ApiClient } from '@veilrun/testing';
+
+/** In the content of all that `furnish` makes, so that a response which reveals any of it is noticed. */
+export const MARK = 'only-for-the-owner';
+
+export type Things = ReturnType<typeof madeUpThings>;
+
+/** Names and ids of the right shape that belong to nothing. */
+export function madeUpThings() {
+  return {
+    account: randomUUID() as string,
+    user: randomUUID() as string,
+    session: randomUUID() as string,
+    apiKey: randomUUID() as string,
+    run: randomUUID() as string,
+    conversation: randomUUID() as string,
+    agent: randomText('agent-'),
+    group: randomText('group-'),
+    key: randomText('key_'),
+    secret: randomText('secret_'),
+  };
+}
+
+/** Gives the admin's account one of each kind of object. */
+export async function furnish(admin: ApiClient): Promise<Things> {
+  const { agent, group, key, secret } = madeUpThings();
+  const { id: user } = await (await admin.addUser(MARK, ['member'], [group])).gql('{ me { id } }');
+  await admin.setData(key, MARK);
+  await admin.setData(secret, randomText(), { secret: true });
+  await admin.gql(`mutation { setUserData(userId: "${user}", input: { key: "${key}", value: "${MARK}" }) { key } }`);
+  await admin.gql(`mutation { updateAccountSettings(input: { sensitiveNames: ["${MARK}"] }) { retentionDays } }`);
+  const apiKey = await admin.gql(`mutation { createApiKey(input: { name: "${MARK}", roles: [] }) { id } }`);
+
+  const service = await loopbackService(() => ({ answer: MARK }));
+  const source = JSON.stringify({
+    id: agent,
+    name: MARK,
+    triggers: [{ type: 'webhook' }, { type: 'schedule', cron: '0 0 29 2 *' }],
+    variables: { Kept: { type: 'string', scope: 'conversation' } },
+    steps: [
+      { name: 'Call', type: 'http', with: { url: service.url, headers: { Authorization: `Bearer {{ ${secret} }}` } } },
+      { name: 'Keep', type: 'set-variable', with: { name: 'Kept', value: MARK } },
+      { name: 'Pause', type: 'wait', with: { seconds: '{{ input.pause | default: 0 }}' } },
+    ],
+  });
+  await admin.publish(source);
+  await admin.gql(`mutation($source: String!) { saveDraft(id: "${agent}", source: $source, baseRevision: 0) { id } }`, {
+    source,
+  });
+  await admin.gql(`mutation { createWebhook(agent: "${agent}") { path } }`);
+  const turn = await admin.gql(
+    `mutation { sendMessage(input: { agent: "${agent}", text: "${MARK}" }) { conversationId } }`,
+  );
+  const run = await admin.run(agent, { pause: 3600, note: MARK }, { wait: false, idempotencyKey: MARK });
+  await until(async () => (await admin.gql(`{ run(id: "${run.id}") { status } }`)).status === 'WAITING');
+
+  return {
+    account: (await admin.gql('{ viewer { account { id } } }')).account.id,
+    session: (await admin.gql(`{ sessions(userId: "${user}") { nodes { id } } }`)).nodes[0].id,
+    apiKey: apiKey.id,
+    run: run.id,
+    conversation: turn.conversationId,
+    user,
+    agent,
+    group,
+    key,
+    secret,
+  };
+}

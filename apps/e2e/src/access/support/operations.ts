@@ -1,0 +1,144 @@
+import { randomText } from '@veilrun/testing';
+import type { Things } from './furnish';
+
+export const ROLES = ['admin', 'builder', 'auditor', 'member', 'a-label'];
+
+const ADMINS = ['admin'];
+const BUILDERS = [...ADMINS, 'builder'];
+const AUDITORS = [...ADMINS, 'auditor'];
+const STAFF = [...BUILDERS, 'auditor'];
+const RUNNERS = [...BUILDERS, 'member'];
+const EVERY_ROLE = [...STAFF, 'member'];
+
+export type Allowed = 'everybody' | 'signed in' | 'operator' | string[];
+
+export interface Operation {
+  readonly allowed: Allowed;
+  /** Arguments with which the owner of `things` succeeds. */
+  readonly args?: (things: Things) => object;
+  /** It names an object, and another account's must get the answer that a made-up one gets. */
+  readonly looksUp?: boolean;
+  /** The error that the owner gets instead, where success needs a credential or would end the walk. */
+  readonly ownerGets?: string;
+}
+
+const open = (allowed: Allowed, args?: Operation['args']): Operation => ({ allowed, args });
+const lookUp = (allowed: Allowed, args: Operation['args']): Operation => ({ allowed, args, looksUp: true });
+
+const source = (id = 'spare') =>
+  JSON.stringify({ id, variables: { V: { type: 'string' } }, steps: [{ name: 'Reply', type: 'output', with: {} }] });
+const nobody = () => ({ account: 'nowhere', email: `${randomText()}@example.com`, password: 'wrong' });
+const person = () => ({ email: `${randomText()}@example.com`, name: 'New' });
+const inHours = (hours: number) => new Date(Date.now() + hours * 3_600_000).toISOString();
+const AROUND_NOW = { from: inHours(-1), to: inHours(1) };
+
+/** Every query, subscription and mutation, with who may call it. The owner calls them in this order. */
+export const OPERATIONS: Record<string, Operation> = {
+  'query viewer': open('everybody'),
+  'query me': open('signed in'),
+  'query accounts': open('operator'),
+  'query users': open(AUDITORS),
+  'query user': lookUp(AUDITORS, (t) => ({ id: t.user })),
+  'query groups': open(STAFF),
+  'query sessions': lookUp(ADMINS, (t) => ({ userId: t.user })),
+  'query apiKeys': open(AUDITORS),
+  'query accountData': open(BUILDERS),
+  'query userData': lookUp(ADMINS, (t) => ({ userId: t.user })),
+  'query accountSettings': open(AUDITORS),
+  'query agent': lookUp(EVERY_ROLE, (t) => ({ id: t.agent })),
+  'query agents': open(EVERY_ROLE),
+  'query agentVersions': lookUp(STAFF, (t) => ({ id: t.agent })),
+  'query draft': lookUp(BUILDERS, (t) => ({ id: t.agent })),
+  'query drafts': open(BUILDERS),
+  'query agentFileSchema': open(STAFF),
+  'query validateAgent': open(BUILDERS, () => ({ source: source() })),
+  'query completions': open(BUILDERS, () => ({ source: source(), step: 'Reply', prefix: 'Account.' })),
+  'query preview': open(BUILDERS, () => ({ template: '{{ Account }}' })),
+  'query renameStep': open(BUILDERS, () => ({ source: source(), from: 'Reply', to: 'Answer' })),
+  'query renameVariable': open(BUILDERS, () => ({ source: source(), from: 'V', to: 'W' })),
+  'query convertAgent': open(BUILDERS, () => ({ source: source() })),
+  'query run': lookUp(EVERY_ROLE, (t) => ({ id: t.run })),
+  'query runResult': lookUp(EVERY_ROLE, (t) => ({ id: t.run })),
+  'query runs': open(EVERY_ROLE),
+  'query runStats': lookUp(EVERY_ROLE, (t) => ({ ...AROUND_NOW, agentId: t.agent })),
+  'query conversation': lookUp(EVERY_ROLE, (t) => ({ id: t.conversation })),
+  'query conversations': open(EVERY_ROLE),
+  'query webhooks': open(STAFF),
+  'query auditEvents': lookUp(AUDITORS, (t) => ({ filter: { runId: t.run } })),
+  'query auditActions': open(AUDITORS),
+  'query auditChain': open(AUDITORS),
+  'query verifyAudit': open(AUDITORS),
+  'query usedSecrets': open(AUDITORS),
+  'query secretUses': lookUp(AUDITORS, (t) => ({ secret: t.secret })),
+  'query secretDestinations': lookUp(AUDITORS, (t) => ({ secret: t.secret })),
+  'subscription runProgress': lookUp(EVERY_ROLE, (t) => ({ id: t.run })),
+
+  'mutation signIn': { ...open('everybody', nobody), ownerGets: 'UNAUTHENTICATED' },
+  'mutation signInBrowser': { ...open('everybody', nobody), ownerGets: 'UNAUTHENTICATED' },
+  'mutation redeemPasswordLink': {
+    ...open('everybody', () => ({ token: 'x', password: 'long enough' })),
+    ownerGets: 'NOT_FOUND',
+  },
+  'mutation changePassword': {
+    ...open('signed in', () => ({ current: 'x', password: 'short' })),
+    ownerGets: 'BAD_USER_INPUT',
+  },
+  'mutation runAgent': lookUp(RUNNERS, (t) => ({ input: { agent: t.agent } })),
+  'mutation sendMessage': lookUp(RUNNERS, (t) => ({
+    input: { agent: t.agent, conversationId: t.conversation, text: 'Hi' },
+  })),
+  'mutation tryDraft': open(BUILDERS, () => ({ source: source(), wait: true })),
+  'mutation cancelRun': lookUp(EVERY_ROLE, (t) => ({ id: t.run })),
+  'mutation createWebhook': lookUp(BUILDERS, (t) => ({ agent: t.agent })),
+  'mutation deleteWebhook': lookUp(BUILDERS, (t) => ({ agent: t.agent })),
+  'mutation rollBackAgent': lookUp(BUILDERS, (t) => ({ id: t.agent, version: 1 })),
+  'mutation updateAgent': lookUp(BUILDERS, (t) => ({ id: t.agent, input: { disabled: true } })),
+  'mutation deleteAgent': lookUp(BUILDERS, (t) => ({ id: t.agent })),
+  'mutation publishAgent': open(BUILDERS, (t) => ({ source: source(t.agent) })),
+  'mutation deleteDraft': lookUp(BUILDERS, (t) => ({ id: t.agent })),
+  'mutation saveDraft': open(BUILDERS, (t) => ({ id: t.agent, source: source(), baseRevision: 0 })),
+  'mutation deleteAccountData': lookUp(BUILDERS, (t) => ({ key: t.key })),
+  'mutation setAccountData': open(BUILDERS, (t) => ({ input: { key: t.key, value: 'new' } })),
+  'mutation deleteUserData': lookUp(ADMINS, (t) => ({ userId: t.user, key: t.key })),
+  'mutation setUserData': lookUp(ADMINS, (t) => ({ userId: t.user, input: { key: t.key, value: 'new' } })),
+  'mutation updateAccountSettings': open(ADMINS, () => ({ input: { retentionDays: 90 } })),
+  'mutation rotateAccountKey': open(ADMINS),
+  'mutation createApiKey': open(ADMINS, () => ({ input: { name: 'new', roles: [] } })),
+  'mutation revokeApiKey': lookUp(ADMINS, (t) => ({ id: t.apiKey })),
+  'mutation revokeSession': lookUp('signed in', (t) => ({ id: t.session })),
+  'mutation renameGroup': lookUp(ADMINS, (t) => ({ name: t.group, to: `${t.group}-2` })),
+  'mutation deleteGroup': lookUp(ADMINS, (t) => ({ name: `${t.group}-2` })),
+  'mutation createUser': open(ADMINS, () => ({ input: person() })),
+  'mutation createPasswordLink': lookUp(ADMINS, (t) => ({ userId: t.user })),
+  'mutation updateUser': lookUp(ADMINS, (t) => ({ id: t.user, input: { disabled: true } })),
+  'mutation eraseUserData': lookUp(ADMINS, (t) => ({ userId: t.user })),
+  'mutation removeUser': lookUp(ADMINS, (t) => ({ id: t.user })),
+  'mutation signOut': open('signed in'),
+  'mutation createAccount': open('operator', () => ({ input: { slug: randomText(), name: 'New', owner: person() } })),
+  'mutation setAccountLimits': open('operator', (t) => ({ id: t.account, limits: { users: 9 } })),
+  'mutation suspendAccount': open('operator', (t) => ({ id: t.account })),
+  'mutation resumeAccount': open('operator', (t) => ({ id: t.account })),
+  'mutation deleteAccount': open('operator', (t) => ({ id: t.account })),
+};
+
+export interface Route {
+  readonly allowed: Allowed;
+  readonly path: (things: Things) => string;
+  readonly looksUp?: boolean;
+}
+
+/** Every route. Fastify adds a HEAD to each GET, behind the same guard. */
+export const ROUTES: Record<string, Route> = {
+  'GET /healthz': { allowed: 'everybody', path: () => '/healthz' },
+  'GET /readyz': { allowed: 'everybody', path: () => '/readyz' },
+  'GET /graphql': { allowed: 'everybody', path: () => '/graphql' },
+  'POST /graphql': { allowed: 'everybody', path: () => '/graphql' },
+  'POST /hooks/:token': { allowed: 'everybody', path: (t) => `/hooks/${t.agent}`, looksUp: true },
+  'GET /metrics': { allowed: 'operator', path: () => '/metrics' },
+  'GET /audit/export': { allowed: AUDITORS, path: () => '/audit/export?format=jsonl' },
+  'GET /api/:agent': { allowed: RUNNERS, path: (t) => `/api/${t.agent}`, looksUp: true },
+  'POST /api/:agent': { allowed: RUNNERS, path: (t) => `/api/${t.agent}`, looksUp: true },
+};
+
+/** The console's files, which are there only if it has been built. */
+export const CONSOLE_ROUTE = 'GET /*';
