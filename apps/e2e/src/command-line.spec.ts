@@ -102,7 +102,7 @@ describe('veilrun publish', () => {
       const faulty = folderWith({ 'a.yaml': GREETER.replace('Grüß', 'Hi'), 'b.yaml': BROKEN });
       expect(await runVeilrun(['publish', faulty()], env)).toMatchObject({ code: 1, stdout: '' });
     } finally {
-      await server.close();
+      await server.stop();
     }
   });
 });

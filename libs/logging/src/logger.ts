@@ -1,11 +1,11 @@
-import { sanitizedText, type Sanitized } from '@veilrun/redaction';
+import { sanitizedText, type Literal, type Sanitized } from '@veilrun/redaction';
 import { destination, pino, stdTimeFunctions } from 'pino';
 
 export const LOG_LEVELS = ['info', 'warn', 'error', 'silent'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** A message is written in the source. A string built at run time does not type-check. */
-type Log = <T extends string>(message: string extends T ? never : T, details?: Sanitized) => void;
+type Log = <T extends string>(message: Literal<T>, details?: Sanitized) => void;
 
 const MAX_DETAILS_BYTES = 16 * 1024;
 const STDERR = 2;

@@ -31,8 +31,10 @@ export function sanitizeUntracked(value: Json, detectors: Detectors = Detectors.
   return sanitize(detectors.detect(plain(value)));
 }
 
-/** A string that is written in the source. A string built at run time does not type-check. */
-export function sanitizedLiteral<T extends string>(text: string extends T ? never : T): Sanitized {
+/** A string that is written in the source. Only then is a record keyed by it a type that needs a member. */
+export type Literal<T extends string> = Record<never, never> extends Record<T, true> ? never : T;
+
+export function sanitizedLiteral<T extends string>(text: Literal<T>): Sanitized {
   return new Sanitized(text);
 }
 
