@@ -10,7 +10,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { Database, EmbeddedPostgres } from '@veilrun/database';
 import { randomText, startBareServer, type TestServer } from '@veilrun/testing';
-import { cpuMs, drive, median, type Target } from './runs/load';
+import { drive, median, startCpuClock, type Target } from './runs/load';
 
 const [rounds = 5, seconds = 5] = process.argv.slice(2).map(Number);
 const CONNECTIONS = 16;
@@ -59,20 +59,19 @@ async function veilrunTargets(server: TestServer, serviceUrl: string): Promise<R
 
 /** Gives the number of runs that each target made. */
 async function compare(targets: Record<string, Target>, database: Database): Promise<Record<string, number>> {
-  const postgresMs = async (): Promise<number> =>
-    cpuMs((await database.query<{ pid: number }>({ text: 'SELECT pid FROM pg_stat_activity' })).map(({ pid }) => pid));
+  const backends = async (): Promise<number[]> =>
+    (await database.query<{ pid: number }>({ text: 'SELECT pid FROM pg_stat_activity' })).map(({ pid }) => pid);
   const runs: Record<string, number> = {};
   const figures: Record<string, Record<string, number>[]> = {};
   for (let round = 0; round <= rounds; round++) {
     for (const [name, target] of Object.entries(targets)) {
-      const [server, postgres] = [cpuMs([target.pid]), await postgresMs()];
+      // This opens the connections that the pool has let go since the last round.
+      const lead = await drive(target, CONNECTIONS, seconds / 4);
+      const [server, postgres] = [startCpuClock([target.pid]), startCpuClock(await backends())];
       const busy = await drive(target, CONNECTIONS, seconds);
-      const cpu = {
-        'server CPU ms': (cpuMs([target.pid]) - server) / busy.runs,
-        'Postgres CPU ms': ((await postgresMs()) - postgres) / busy.runs,
-      };
+      const cpu = { 'server CPU ms': server() / busy.runs, 'Postgres CPU ms': postgres() / busy.runs };
       const lone = await drive(target, 1, seconds / 4);
-      runs[name] = (runs[name] ?? 0) + busy.runs + lone.runs;
+      runs[name] = (runs[name] ?? 0) + lead.runs + busy.runs + lone.runs;
       // Round 0 warms up.
       if (round) (figures[name] ??= []).push({ 'runs/s': busy.perSecond, 'lone ms': lone.medianMs, ...cpu });
     }

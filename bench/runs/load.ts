@@ -49,14 +49,17 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 
-/** The processor time that these processes have used. Where there is no /proc it is 0. */
-export function cpuMs(pids: readonly number[]): number {
-  return pids.reduce((sum, pid) => {
-    try {
-      const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ').slice(11) ?? [];
-      return sum + (Number(user) + Number(system)) * 10;
-    } catch {
-      return sum;
-    }
-  }, 0);
+/** Gives a function that tells how much processor time these processes have used since. With no /proc it is 0. */
+export function startCpuClock(pids: readonly number[]): () => number {
+  const before = pids.map(cpuMs);
+  return () => pids.reduce((sum, pid, index) => sum + Math.max(0, cpuMs(pid) - (before[index] ?? 0)), 0);
+}
+
+function cpuMs(pid: number): number {
+  try {
+    const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ').slice(11) ?? [];
+    return (Number(user) + Number(system)) * 10;
+  } catch {
+    return 0;
+  }
 }

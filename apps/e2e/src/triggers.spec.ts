@@ -9,7 +9,7 @@ const agent = (id: string, fields: object, more: object = {}) => ({
   ...more,
 });
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
-const answerOf = async (response: Response) => ({ code: response.status, ...((await response.json()) as any) });
+const answerOf = async (response: Response) => ({ ...((await response.json()) as any), code: response.status });
 const completed = (id: string) =>
   until(async () => {
     const run = await server.admin.gql('query($id: ID!) { run(id: $id) { status trigger input output } }', { id });

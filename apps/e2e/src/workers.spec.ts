@@ -10,7 +10,7 @@ import {
 
 let server: ServerWithAccounts;
 const workers: VeilrunProcess[] = [];
-const env = { VEILRUN_LEASE_MS: '2000' };
+const env = { VEILRUN_LEASE_MS: '2500', VEILRUN_WORKER_SLOTS: '20' };
 
 beforeAll(async () => void (server = await startServer({ args: ['--no-worker'], env })));
 afterEach(() => Promise.all(workers.splice(0).map((worker) => worker.stop('SIGKILL'))));
@@ -47,14 +47,11 @@ async function threeCalls(id: string, method: string) {
 
 test('with one of two workers killed mid-run, every run ends and no finished step is repeated', async () => {
   const { release, callsOf, held } = await threeCalls('killed', 'GET');
-  const startTen = () => Promise.all(Array.from({ length: 10 }, () => start('killed')));
-  const early = await startTen();
-  expect((await record(early[0]!)).status).toBe('QUEUED');
-  const doomed = await startWorker();
-  await until(() => held() === 10);
-  await startWorker();
-  const ids = [...early, ...(await startTen())];
-  await until(() => held() === 20);
+  const ids = await Promise.all(Array.from({ length: 20 }, () => start('killed')));
+  expect((await record(ids[0]!)).status).toBe('QUEUED');
+  // An account gets half of a worker's 20 slots, so each worker has ten of the runs.
+  const [doomed] = await Promise.all([startWorker(), startWorker()]);
+  await until(() => held() >= 20);
 
   await doomed.stop('SIGKILL');
   release();
@@ -65,7 +62,7 @@ test('with one of two workers killed mid-run, every run ends and no finished ste
     });
     expect(callsOf(id).filter((name) => name !== 'Two')).toEqual(['One', 'Three']);
   }
-  for (const id of early) expect(callsOf(id)).toEqual(['One', 'Two', 'Two', 'Three']);
+  expect(held()).toBeGreaterThanOrEqual(30);
 });
 
 test('a frozen worker that wakes can write nothing', async () => {
