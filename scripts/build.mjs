@@ -16,4 +16,8 @@ if (only !== 'prisma') {
   await bundleProgram();
   cpSync('prisma/migrations', 'dist/migrations', { recursive: true });
 }
-if (!only) writeFileSync(BUILD_STAMP, sources);
+if (!only) {
+  const { bundleConsole } = await import('./build/bundle-console.mjs');
+  await bundleConsole();
+  writeFileSync(BUILD_STAMP, sources);
+}

@@ -1,4 +1,4 @@
-// Types the console's GraphQL operations, and fails if one does not fit the schema. An argument names another schema.
+// Types the console's GraphQL operations, and fails if one does not fit the schema.
 import { fileURLToPath } from 'node:url';
 import { generate } from '@graphql-codegen/cli';
 
@@ -6,7 +6,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 try {
   await generate({
-    schema: process.argv[2] ?? 'apps/server/schema.graphql',
+    schema: 'apps/server/schema.graphql',
     documents: ['apps/console/src/**/*.{ts,tsx}', '!apps/console/src/generated/**'],
     silent: true,
     generates: {

@@ -76,6 +76,7 @@ test('filters of runs and events are kept in the address', async () => {
   await page.reload();
   await settled(page);
   expect(await page.locator('tbody button').allInnerTexts()).toEqual(['run.failed', 'step.failed']);
+  await button(page, 'Any time').click();
   await page.getByLabel('From').fill('2099-01-01T01:00');
   await page.waitForURL(/from=2099-01-01T00%3A00/);
   await button(page, 'Clear filters').click();
@@ -123,7 +124,7 @@ test('the explorer completes from the schema, runs with variables, subscribes an
   await sees(response, BIG_INTEGER);
 
   await operation.fill(`subscription { runProgress(id: "${shop.run.id}") { kind } }`);
-  await button(page, 'Run').click();
+  await button(page, 'Run operation').click();
   await sees(response, '"END"');
 
   await page.getByLabel('Search the schema').fill('verifyAudit');

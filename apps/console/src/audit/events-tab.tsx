@@ -1,14 +1,17 @@
 import { Pill } from '@mantine/core';
 import { IconShieldCheck } from '@tabler/icons-react';
+import { isUuid } from '@veilrun/core';
 import { useState, type ReactNode } from 'react';
-import { useAgentChoices, useAgentName, useUserChoices } from '../api/choices';
+import { useAgentName, useUserChoices } from '../api/choices';
 import { useApi, usePagedApi } from '../api/hooks';
 import { graphql } from '../generated';
 import type { ReviewedEventFragment as AuditEvent } from '../generated/graphql';
+import { stepName } from '../graph/step-kinds';
 import { PagedTable, Quiet } from '../ui/data-table';
-import { ChoiceFilter, ClearFilters, MomentFilter, NoMatches, SearchInput } from '../ui/filter-inputs';
+import { ChoiceFilter, ClearFilters, NoMatches, SearchInput, type Choice } from '../ui/filter-inputs';
 import { shortId } from '../ui/format';
 import { Filters } from '../ui/page';
+import { AgentFilter, PeriodFilter } from '../ui/run-filters';
 import { Empty } from '../ui/states';
 import type { Tone } from '../ui/tag';
 import { ExactTime } from '../ui/time';
@@ -40,6 +43,18 @@ function toneOf(action: string): Tone {
   return /^(run|step)\./.test(action) ? 'neutral' : 'info';
 }
 
+/** A target is `kind:id`. A person goes by their name while they are in the account. */
+function describeTarget(target: string | null, users: Choice[]): ReactNode {
+  const [, kind, id = ''] = /^([^:]+):(.*)$/s.exec(target ?? '') ?? [];
+  if (!kind) return <Quiet>{target ?? '–'}</Quiet>;
+  const name = users.find(({ value }) => value === id)?.label ?? (isUuid(id) ? shortId(id) : id);
+  return (
+    <>
+      <Quiet>{kind}</Quiet> {name}
+    </>
+  );
+}
+
 export function Component(): ReactNode {
   const { filters, setFilters, clear, active } = useUrlFilters([
     'text',
@@ -53,14 +68,15 @@ export function Component(): ReactNode {
   const events = usePagedApi(AuditEvents, { filter: filters }, (result) => result.auditEvents);
   const actions = useApi(AuditActions, {}).data?.auditActions.map((value) => ({ value, label: value })) ?? [];
   const agentName = useAgentName();
+  const users = useUserChoices();
   const [opened, setOpened] = useState<AuditEvent>();
   const subject = ({ agentId, step, target }: AuditEvent): ReactNode =>
     agentId ? (
       <>
-        {agentName(agentId)} {step && <Quiet>› {step}</Quiet>}
+        {agentName(agentId)} {step && <Quiet>› {stepName({ key: step })}</Quiet>}
       </>
     ) : (
-      <Quiet>{target ?? '–'}</Quiet>
+      describeTarget(target, users)
     );
 
   return (
@@ -74,22 +90,15 @@ export function Component(): ReactNode {
           value={filters.action}
           onChange={(action) => setFilters({ action })}
         />
-        <ChoiceFilter
-          label="Agent"
-          any="All agents"
-          choices={useAgentChoices()}
-          value={filters.agentId}
-          onChange={(agentId) => setFilters({ agentId })}
-        />
+        <AgentFilter filters={filters} setFilters={setFilters} />
         <ChoiceFilter
           label="Actor"
           any="Anyone"
-          choices={useUserChoices()}
+          choices={users}
           value={filters.actorId}
           onChange={(actorId) => setFilters({ actorId })}
         />
-        <MomentFilter label="From" value={filters.from} onChange={(from) => setFilters({ from })} />
-        <MomentFilter label="To" value={filters.to} onChange={(to) => setFilters({ to })} />
+        <PeriodFilter filters={filters} setFilters={setFilters} />
         {filters.runId && (
           <Pill
             size="md"

@@ -5,6 +5,7 @@ import { refreshAll } from '../api/hooks';
 import { subscribe } from '../api/subscribe';
 import { graphql } from '../generated';
 import type { ChatTurnFragment } from '../generated/graphql';
+import { stepName } from '../graph/step-kinds';
 import { Quiet } from '../ui/data-table';
 import { MarkedText } from '../ui/marked-text';
 import { isUnfinished, STATUSES } from '../ui/tag';
@@ -62,7 +63,7 @@ function LiveReply({ turn }: { turn: ChatTurnFragment }): ReactNode {
       )}
       <p className={classes.working}>
         <Loader type="dots" size={20} aria-hidden />
-        {step?.replaceAll('_', ' ') ?? STATUSES[turn.status].label}
+        {step ? stepName({ key: step }) : STATUSES[turn.status].label}
       </p>
     </div>
   );

@@ -17,8 +17,7 @@ import classes from './explorer.module.css';
 import { SchemaBrowser } from './schema-browser';
 import { useExecution } from './use-execution';
 
-const FIRST_QUERY = `# Ctrl+Enter runs the operation under the cursor.
-# Ctrl+Space lists what fits there.
+const FIRST_QUERY = `# Ctrl+Enter runs. Ctrl+Space suggests.
 query WhoAmI {
   viewer {
     name
@@ -63,7 +62,7 @@ export function Component(): ReactNode {
           </Button>
         ) : (
           <Button leftSection={<IconPlayerPlay size={16} />} onClick={run}>
-            Run
+            Run operation
           </Button>
         )
       }

@@ -37,3 +37,8 @@ export const STEP_KINDS = {
 export function stepKind(type: string | null | undefined): StepKind {
   return getOwn<StepKind>(STEP_KINDS, type ?? '') ?? { label: type ?? 'Step', icon: IconBox };
 }
+
+/** Records hold a step's key, which is its name with `_` for each space. */
+export function stepName({ key }: { key: string }): string {
+  return key.replaceAll('_', ' ');
+}

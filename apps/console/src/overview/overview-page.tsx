@@ -2,15 +2,14 @@ import { Anchor, Button, SegmentedControl } from '@mantine/core';
 import { IconChartBar } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { useAgentChoices } from '../api/choices';
 import { useApi } from '../api/hooks';
 import { graphql } from '../generated';
 import { RunsTable, useRuns } from '../runs/runs-table';
 import { useCan } from '../session/viewer';
-import { ChoiceFilter } from '../ui/filter-inputs';
 import { DAY_MS, formatDuration, formatNumber, HOUR_MS } from '../ui/format';
 import { Card, Page, Section } from '../ui/page';
 import { withQuery } from '../ui/paths';
+import { AgentFilter } from '../ui/run-filters';
 import { Empty, Loaded } from '../ui/states';
 import { useUrlFilters } from '../ui/use-url-filters';
 import { BarChart } from './bar-chart';
@@ -136,13 +135,7 @@ export function Component(): ReactNode {
       description={`How your agents are doing, ${range.interval === 'HOUR' ? 'hour by hour' : 'day by day in UTC'}.`}
       actions={
         <>
-          <ChoiceFilter
-            label="Agent"
-            any="All agents"
-            choices={useAgentChoices()}
-            value={filters.agentId}
-            onChange={(agentId) => setFilters({ agentId })}
-          />
+          <AgentFilter filters={filters} setFilters={setFilters} />
           <SegmentedControl
             aria-label="Period"
             data={RANGES.map(({ value, label }) => ({ value, label }))}

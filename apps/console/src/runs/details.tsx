@@ -5,13 +5,13 @@ import { Link } from 'react-router';
 import { useApi } from '../api/hooks';
 import { graphql } from '../generated';
 import type { RunRecordFragment as Run, StepPayloadQuery } from '../generated/graphql';
-import { stepKind } from '../graph/step-kinds';
+import { stepKind, stepName } from '../graph/step-kinds';
 import { countOf, formatDuration, shortId } from '../ui/format';
 import { JsonView } from '../ui/json-view';
 import { MarkedText } from '../ui/marked-text';
 import { Loaded } from '../ui/states';
 import { isUnfinished, StatusTag } from '../ui/tag';
-import { stepName, type TimelineStep } from './use-run-steps';
+import type { TimelineStep } from './use-run-steps';
 
 const StepPayload = graphql(`
   query StepPayload($runId: ID!, $id: ID!) {

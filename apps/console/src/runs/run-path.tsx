@@ -2,11 +2,11 @@ import { useReactFlow, type Edge } from '@xyflow/react';
 import { useEffect, useMemo, useRef, type ReactNode } from 'react';
 import { EDGE_CLASSES, GraphCanvas } from '../graph/graph-canvas';
 import { layOut, STEP_SIZE, type GraphShape } from '../graph/layout';
-import { stepKind } from '../graph/step-kinds';
+import { stepKind, stepName } from '../graph/step-kinds';
 import type { StepFlowNode } from '../graph/step-node';
 import { formatNumber } from '../ui/format';
 import type { Status } from '../ui/tag';
-import { stepName, type TimelineStep } from './use-run-steps';
+import type { TimelineStep } from './use-run-steps';
 
 export interface RunGraph extends GraphShape {
   steps: { key: string; type: string; parent?: string | null }[];

@@ -1,11 +1,12 @@
 import { Button } from '@mantine/core';
 import { IconHistory, IconRefresh } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
-import { useAgentChoices, useUserChoices } from '../api/choices';
+import { useUserChoices } from '../api/choices';
 import type { RunStatus } from '../generated/graphql';
 import { useCan } from '../session/viewer';
-import { ChoiceFilter, ClearFilters, MomentFilter, NoMatches } from '../ui/filter-inputs';
+import { ChoiceFilter, ClearFilters, NoMatches } from '../ui/filter-inputs';
 import { Filters, Page } from '../ui/page';
+import { AgentFilter, PeriodFilter } from '../ui/run-filters';
 import { Empty } from '../ui/states';
 import { STATUSES } from '../ui/tag';
 import { useUrlFilters } from '../ui/use-url-filters';
@@ -40,13 +41,7 @@ export function Component(): ReactNode {
       }
     >
       <Filters>
-        <ChoiceFilter
-          label="Agent"
-          any="All agents"
-          choices={useAgentChoices()}
-          value={filters.agentId}
-          onChange={(agentId) => setFilters({ agentId })}
-        />
+        <AgentFilter filters={filters} setFilters={setFilters} />
         <ChoiceFilter
           label="Status"
           any="Any status"
@@ -70,8 +65,7 @@ export function Component(): ReactNode {
             onChange={(startedBy) => setFilters({ startedBy })}
           />
         )}
-        <MomentFilter label="From" value={filters.from} onChange={(from) => setFilters({ from })} />
-        <MomentFilter label="To" value={filters.to} onChange={(to) => setFilters({ to })} />
+        <PeriodFilter filters={filters} setFilters={setFilters} />
         <ClearFilters active={active} clear={clear} />
       </Filters>
       <RunsTable

@@ -4,10 +4,11 @@ import { useVirtualizer } from '@tanstack/react-virtual';
 import { getOwn } from '@veilrun/core';
 import { useEffect, useMemo, useRef, useState, type KeyboardEvent, type ReactNode } from 'react';
 import type { RunRecordFragment as Run } from '../generated/graphql';
+import { stepName } from '../graph/step-kinds';
 import { countOf, formatDuration, formatNumber } from '../ui/format';
 import { STATUSES } from '../ui/tag';
 import classes from './timeline.module.css';
-import { stepName, type TimelineStep } from './use-run-steps';
+import type { TimelineStep } from './use-run-steps';
 
 const ROW_HEIGHT = 38;
 const MOVES = { ArrowDown: 1, ArrowUp: -1, PageDown: 15, PageUp: -15, End: Infinity, Home: -Infinity };

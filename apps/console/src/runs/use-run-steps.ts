@@ -64,7 +64,3 @@ export function useRunSteps(id: string): UseQueryResult<StepsSoFar> {
     structuralSharing: false,
   });
 }
-
-export function stepName({ key }: { key: string }): string {
-  return key.replaceAll('_', ' ');
-}

@@ -77,12 +77,8 @@ export function MomentFilter({ label, value, onChange }: FilterProps): ReactNode
   return (
     <TextInput
       type="datetime-local"
-      aria-label={label}
+      label={label}
       max="9999-12-31T23:59"
-      leftSection={<small aria-hidden>{label}</small>}
-      leftSectionWidth={label.length * 7 + 20}
-      leftSectionPointerEvents="none"
-      styles={{ input: { color: value ? undefined : 'var(--muted)' } }}
       value={toLocalInput(value)}
       onChange={({ currentTarget }) => onChange(new Date(currentTarget.value).toJSON() ?? '')}
     />

@@ -26,8 +26,9 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** What is no date, as from a mistyped address, is given back as it is. */
 export function formatMoment(at: string): string {
-  return MOMENT.format(new Date(at));
+  return Number.isNaN(Date.parse(at)) ? at : MOMENT.format(new Date(at));
 }
 
 /** Relative within a week, and otherwise the date. */
