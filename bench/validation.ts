@@ -1,4 +1,4 @@
-// Reads, checks and compiles agents of 50 and 500 steps, in which every template is different.
+// Validates agents of 50 and 500 steps, in which every template is different.
 import { loadAgent } from '@veilrun/formats';
 
 function stepText(index: number): string {
@@ -25,6 +25,12 @@ for (const count of [50, 500]) {
     const { user, system } = process.cpuUsage(before);
     return { wall: performance.now() - started, cpu: (user + system) / 1000 };
   });
-  const median = (key: 'wall' | 'cpu'): string | undefined => times.map((time) => time[key]).sort((a, b) => a - b)[7]?.toFixed(0);
-  console.log(`${count} steps, ${Math.round(source.length / 1024)} KiB: median ${median('wall')} ms (CPU ${median('cpu')} ms), first ${times[0]?.wall.toFixed(0)} ms`);
+  const median = (key: 'wall' | 'cpu'): string | undefined =>
+    times
+      .map((time) => time[key])
+      .sort((a, b) => a - b)[7]
+      ?.toFixed(0);
+  console.log(
+    `${count} steps, ${Math.round(source.length / 1024)} KiB: median ${median('wall')} ms (CPU ${median('cpu')} ms), first ${times[0]?.wall.toFixed(0)} ms`,
+  );
 }

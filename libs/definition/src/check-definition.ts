@@ -5,6 +5,7 @@ import { declarationProblems } from './checks/declarations';
 import { graphProblems } from './checks/graph';
 import { literalSecrets } from './checks/literal-secrets';
 import { referenceProblems } from './checks/references';
+import { outlineSizeProblems, templateSizeProblems } from './checks/sizes';
 import { stepProblems } from './checks/steps';
 import { compileAgent } from './compile/compile-agent';
 import { SchemaCompiler } from './compile/json-schema';
@@ -34,23 +35,29 @@ export interface CheckedDefinition {
 
 export function agentIdOf({ id, name }: { id?: Json; name?: Json }, options: DefinitionOptions): string | undefined {
   const baseName = options.fileName?.replace(/^.*[\\/]|\.[^.\\/]*$/g, '') ?? '';
-  return options.id ?? (typeof id === 'string' ? id : slugOf(typeof name === 'string' ? name : '') || slugOf(baseName) || undefined);
+  return (
+    options.id ??
+    (typeof id === 'string' ? id : slugOf(typeof name === 'string' ? name : '') || slugOf(baseName) || undefined)
+  );
 }
 
 /** Finds all that is wrong with a definition at once. */
 export function checkDefinition(definition: Json, options: DefinitionOptions = {}): CheckedDefinition {
   const outline = new Outline(definition);
-  const limit = (options.limits ?? DEFAULT_LIMITS).steps;
-  const excess = outline.steps[limit];
-  if (excess) return { problems: [invalidAt(excess.path, `The agent has ${outline.steps.length} steps, past the limit of ${limit} steps.`)] };
+  const tooLarge = outlineSizeProblems(outline, options.limits ?? DEFAULT_LIMITS);
+  if (tooLarge.length) return { problems: tooLarge };
+  const analysis = analyze(outline, options.dataEntries);
+  const tooIntricate = templateSizeProblems(analysis.sites);
+  if (tooIntricate.length) return { problems: tooIntricate };
 
   const id = agentIdOf(outline.written, options);
-  const analysis = analyze(outline, options.dataEntries);
   const schemas = new SchemaCompiler();
   const problems = [
     shapeProblems(agentSchema, definition),
     id === undefined ? [] : shapeProblems(agentIdSchema, id, ['id']),
-    id === undefined && options.idRequired ? [invalidAt(['id'], 'The agent has no id.', 'Give it an id or a name.')] : [],
+    id === undefined && options.idRequired
+      ? [invalidAt(['id'], 'The agent has no id.', 'Give it an id or a name.')]
+      : [],
     declarationProblems(analysis, schemas),
     stepProblems(outline),
     graphProblems(outline),
@@ -58,5 +65,7 @@ export function checkDefinition(definition: Json, options: DefinitionOptions = {
     literalSecrets(analysis),
     callerChosenHosts(analysis),
   ].flat();
-  return problems.some(isError) ? { problems } : { problems, compile: () => compileAgent(id ?? 'untitled', analysis, schemas) };
+  return problems.some(isError)
+    ? { problems }
+    : { problems, compile: () => compileAgent(id ?? 'untitled', analysis, schemas) };
 }

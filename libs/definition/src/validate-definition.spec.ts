@@ -43,11 +43,24 @@ steps:
       ['INVALID_DEFINITION', 'Later', 'type', 22],
     ]);
     expect(found.map((one) => underlined(source, one))).toEqual([
-      'Variables.Totl', 'methd', expect.stringMatching(/^upcas/), 'Inputs.First_Call.body', 'Steps.Later.x', 'Steps.Midle.text', '{{ open', 'htp',
+      'Variables.Totl',
+      'methd',
+      expect.stringMatching(/^upcas/),
+      'Inputs.First_Call.body',
+      'Steps.Later.x',
+      'Steps.Midle.text',
+      '{{ open',
+      'htp',
     ]);
     expect(found.map(({ fix }) => fix)).toEqual([
-      'Did you mean Total?', 'Did you mean method?', expect.stringContaining('upcase'), 'Use Steps.First_Call.',
-      expect.stringContaining('edge'), 'Did you mean Middle?', expect.anything(), 'Did you mean http?',
+      'Did you mean Total?',
+      'Did you mean method?',
+      expect.stringContaining('upcase'),
+      'Use Steps.First_Call.',
+      expect.stringContaining('edge'),
+      'Did you mean Middle?',
+      expect.anything(),
+      'Did you mean http?',
     ]);
   });
 
@@ -60,7 +73,13 @@ steps:
     ['node data', { steps: [value('A', {}, { data: { x: ['{{ Steps.Nope }}'] } })] }],
     ['a result template', { steps: [value('A', {}, { result: '{{ Steps.Nope }}' })] }],
     ['a branch', { steps: [step('A', 'condition', { branches: [{ label: 'x', when: 'Steps.Nope > 1' }] })] }],
-    ['a comparison', { steps: [value('A'), value('B')], edges: [{ from: 'A', to: 'B', when: { not: { left: '{{ Steps.Nope }}', operator: 'isNull' } } }] }],
+    [
+      'a comparison',
+      {
+        steps: [value('A'), value('B')],
+        edges: [{ from: 'A', to: 'B', when: { not: { left: '{{ Steps.Nope }}', operator: 'isNull' } } }],
+      },
+    ],
     ['the end of an edge', { steps: [value('A')], edges: [{ from: 'A', to: 'Nope' }] }],
   ])('finds a reference in %s', (_, agent) => expect(codes(agent)).toEqual(['UNKNOWN_STEP']));
 
@@ -69,8 +88,14 @@ steps:
     ['raw text', reading('{% raw %}{{ Steps.Nope }}{% endraw %}')],
     ['code', { steps: [step('A', 'code', { source: 'function run() { return "{{ Steps.Nope"; }' })] }],
     ['another case', reading('{{ steps.get_größe.BODY }}', call('Get Größe'))],
-    ['a placeholder where a number or a map is due', { steps: [step('A', 'wait', { seconds: '{{ input.n }}' }), call('B', { headers: '{{ input.h }}' })] }],
-    ['the error of a step that may fail', reading('{{ Steps.A.error.message }}', call('A', {}, { onError: 'continue' }))],
+    [
+      'a placeholder where a number or a map is due',
+      { steps: [step('A', 'wait', { seconds: '{{ input.n }}' }), call('B', { headers: '{{ input.h }}' })] },
+    ],
+    [
+      'the error of a step that may fail',
+      reading('{{ Steps.A.error.message }}', call('A', {}, { onError: 'continue' })),
+    ],
     ["a step's own result in its result template", { steps: [call('A', {}, { result: '{{ Steps.A.body }}' })] }],
   ])('accepts %s', (_, agent) => expect(validate(agent)).toEqual([]));
 
@@ -90,23 +115,49 @@ steps:
     [{ steps: [call('A')], settings: { timeZone: 'Mars/Base' } }, 'IANA time zone'],
     [{ steps: [call('A')], triggers: [{ type: 'schedule', cron: '61 * * * *' }] }, 'cron must be a cron pattern'],
     [{ steps: [call('A')], triggers: [{ type: 'schedule', cron: '0 0 30 2 *' }] }, 'cron is never due.'],
-    [{ steps: [call('A')], variables: { N: { type: 'integer', default: 'x' } } }, 'The default of N must be an integer.'],
+    [
+      { steps: [call('A')], variables: { N: { type: 'integer', default: 'x' } } },
+      'The default of N must be an integer.',
+    ],
     [{ steps: [call('A')], variables: { N: { type: 'number', min: 2, max: 1 } } }, 'min is more than max.'],
     [{ steps: [call('A')], variables: { N: { pattern: '(?=a)' } } }, 'not valid RE2'],
     [{ steps: [call('A')], inputSchema: { type: 'objekt' } }, 'not a usable JSON Schema'],
     [{ steps: [call('A')], inputSchema: { $ref: 'https://example.com/schema' } }, 'not a usable JSON Schema'],
     [{ steps: [call('A')], inputSchema: { allOf: [{ $ref: '#' }] } }, 'circular'],
-    [{ steps: [step('A', 'condition', { branches: [{ label: 'x', when: { left: 1, operator: 'equal' } }] })] }, 'operator must be one of'],
-    [{ steps: [step('A', 'condition', { branches: [{ label: 'x', when: { left: 1, operator: 'regex', right: '(' } }] })] }, 'not valid RE2'],
+    [
+      { steps: [step('A', 'condition', { branches: [{ label: 'x', when: { left: 1, operator: 'equal' } }] })] },
+      'operator must be one of',
+    ],
+    [
+      {
+        steps: [
+          step('A', 'condition', { branches: [{ label: 'x', when: { left: 1, operator: 'regex', right: '(' } }] }),
+        ],
+      },
+      'not valid RE2',
+    ],
     [{ steps: [call('A'), call('B')], edges: [{ from: 'A', to: 'B', branch: 'x' }] }, 'A is not a condition'],
-    [{ steps: [step('A', 'condition', { branches: [{ label: 'big', when: true }] }), call('B')], edges: [{ from: 'A', to: 'B', branch: 'bog' }] }, 'A has no branch bog.'],
-    [{ steps: [call('A'), step('L', 'loop', { items: [] }, { steps: [call('B')] })], edges: [{ from: 'A', to: 'B' }] }, 'border of a loop'],
+    [
+      {
+        steps: [step('A', 'condition', { branches: [{ label: 'big', when: true }] }), call('B')],
+        edges: [{ from: 'A', to: 'B', branch: 'bog' }],
+      },
+      'A has no branch bog.',
+    ],
+    [
+      { steps: [call('A'), step('L', 'loop', { items: [] }, { steps: [call('B')] })], edges: [{ from: 'A', to: 'B' }] },
+      'border of a loop',
+    ],
   ])('refuses %j', (agent, message) => {
-    expect(validate(agent)).toEqual([expect.objectContaining({ code: 'INVALID_DEFINITION', message: expect.stringContaining(message) })]);
+    expect(validate(agent)).toEqual([
+      expect.objectContaining({ code: 'INVALID_DEFINITION', message: expect.stringContaining(message) }),
+    ]);
   });
 
   it('refuses two steps with one key, in any case and inside loops', () => {
-    expect(codes({ steps: [call('A B'), step('L', 'loop', { items: [] }, { steps: [call('a_b')] })] })).toEqual(['DUPLICATE_STEP']);
+    expect(codes({ steps: [call('A B'), step('L', 'loop', { items: [] }, { steps: [call('a_b')] })] })).toEqual([
+      'DUPLICATE_STEP',
+    ]);
   });
 
   it('names the steps of a cycle', () => {
@@ -125,18 +176,43 @@ steps:
 
   it("checks fields against an author's schema as errors, and against a step's type as warnings", () => {
     const row = { type: 'object', properties: { total: { type: 'number' } } };
-    const sum = step('Sum', 'code', { source: 'x' }, { outputSchema: { properties: { rows: { type: 'array', items: { $ref: '#/$defs/row' } } }, $defs: { row } } });
-    const summary = (template) => validate({ inputSchema: row, ...reading(template, sum, call('Get')) }).map((one) => `${one.severity} ${one.code} ${one.fix}`);
+    const sum = step(
+      'Sum',
+      'code',
+      { source: 'x' },
+      { outputSchema: { properties: { rows: { type: 'array', items: { $ref: '#/$defs/row' } } }, $defs: { row } } },
+    );
+    const summary = (template) =>
+      validate({ inputSchema: row, ...reading(template, sum, call('Get')) }).map(
+        (one) => `${one.severity} ${one.code} ${one.fix}`,
+      );
     expect(summary('{{ Sum.rows[0].totl }}')).toEqual(['ERROR UNKNOWN_FIELD Did you mean total?']);
     expect(summary('{{ InputSchema.totl }}')).toEqual(['ERROR UNKNOWN_FIELD Did you mean total?']);
     expect(summary('{{ Steps.Get.bdy }}')).toEqual(['WARNING UNKNOWN_FIELD Did you mean body?']);
-    expect(summary('{{ Sum.rows.first.total }} {{ Sum.rows.size }} {{ Steps.Get.body.any }} {{ input.more }}')).toEqual([]);
+    expect(summary('{{ Sum.rows.first.total }} {{ Sum.rows.size }} {{ Steps.Get.body.any }} {{ input.more }}')).toEqual(
+      [],
+    );
   });
 
   it('takes as many steps as the limit, and no more', () => {
     const limits = { ...DEFAULT_LIMITS, steps: 2 };
     expect(validate({ steps: [call('A'), call('B')] }, { limits })).toEqual([]);
-    expect(validate({ steps: [call('A'), step('L', 'loop', { items: [] }, { steps: [call('B')] })] }, { limits })[0].message).toMatch(/limit of 2 steps/);
+    expect(
+      validate({ steps: [call('A'), step('L', 'loop', { items: [] }, { steps: [call('B')] })] }, { limits })[0].message,
+    ).toMatch(/limit of 2 steps/);
+  });
+
+  it.each([
+    ['25000 references', reading('{{ a }}'.repeat(25_001))],
+    [
+      '1000 variables',
+      { ...reading(''), variables: Object.fromEntries(Array.from({ length: 1001 }, (_, at) => [`v${at}`, {}])) },
+    ],
+    ['65536 characters', { ...reading(''), inputSchema: { description: 'x'.repeat(65_536) } }],
+  ])('refuses what is past the limit of %s', (limit, agent) => {
+    expect(checkDefinition(agent).problems.map(({ message }) => message)).toEqual([
+      expect.stringContaining(`limit of ${limit}`),
+    ]);
   });
 
   it('never throws, whatever stands in any place of an agent', () => {
@@ -144,23 +220,49 @@ steps:
       settings: { exactCase: false },
       variables: { N: { type: 'integer', default: 1, options: [1], pattern: '1' } },
       inputSchema: { properties: { a: { type: 'string' } } },
-      triggers: [{ type: 'schedule', cron: '* * * * *', input: { N: 1 } }, { type: 'webhook', signature: { header: 'h', secret: 's' } }],
-      steps: [
-        call('A', { headers: { Authorization: '{{ N }}' }, url: '{{ input.a }}' }, { outputs: { x: 'body' }, sensitive: ['x'], data: { d: 1 } }),
-        step('C', 'condition', { branches: [{ label: 'l', when: { all: [{ left: '{{ x }}', operator: 'regex', right: 'a' }] } }] }),
-        step('L', 'loop', { items: '{{ A.x }}' }, { steps: [step('S', 'set-variable', { name: 'N', value: '{% redact Loop.item %}' })] }),
+      triggers: [
+        { type: 'schedule', cron: '* * * * *', input: { N: 1 } },
+        { type: 'webhook', signature: { header: 'h', secret: 's' } },
       ],
-      edges: [{ from: 'A', to: 'C', when: 'N > 1' }, { from: 'C', to: 'L', branch: 'l' }],
+      steps: [
+        call(
+          'A',
+          { headers: { Authorization: '{{ N }}' }, url: '{{ input.a }}' },
+          { outputs: { x: 'body' }, sensitive: ['x'], data: { d: 1 } },
+        ),
+        step('C', 'condition', {
+          branches: [{ label: 'l', when: { all: [{ left: '{{ x }}', operator: 'regex', right: 'a' }] } }],
+        }),
+        step(
+          'L',
+          'loop',
+          { items: '{{ A.x }}' },
+          { steps: [step('S', 'set-variable', { name: 'N', value: '{% redact Loop.item %}' })] },
+        ),
+      ],
+      edges: [
+        { from: 'A', to: 'C', when: 'N > 1' },
+        { from: 'C', to: 'L', branch: 'l' },
+      ],
     };
-    const paths = (inner, at: string[] = []) => [at, ...(inner && typeof inner === 'object' ? Object.keys(inner).flatMap((key) => paths(inner[key], [...at, key])) : [])];
+    const paths = (inner, at: string[] = []) => [
+      at,
+      ...(inner && typeof inner === 'object'
+        ? Object.keys(inner).flatMap((key) => paths(inner[key], [...at, key]))
+        : []),
+    ];
     fc.assert(
-      fc.property(fc.constantFrom(...paths(agent).slice(1)), fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom('constructor', '{{', { toString: 1 })), (path: any, junk) => {
-        const copy = JSON.parse(JSON.stringify(agent));
-        path.slice(0, -1).reduce((inner, key) => inner[key], copy)[path.at(-1)] = junk;
-        const { problems, compile } = checkDefinition(copy);
-        expect(compile ? compile().id : problems.length).toBeTruthy();
-        completionsAt(JSON.stringify(copy), 'S', 'Steps.A.');
-      }),
+      fc.property(
+        fc.constantFrom(...paths(agent).slice(1)),
+        fc.oneof(fc.jsonValue({ maxDepth: 2 }), fc.constantFrom('constructor', '{{', { toString: 1 })),
+        (path: any, junk) => {
+          const copy = JSON.parse(JSON.stringify(agent));
+          path.slice(0, -1).reduce((inner, key) => inner[key], copy)[path.at(-1)] = junk;
+          const { problems, compile } = checkDefinition(copy);
+          expect(compile ? compile().id : problems.length).toBeTruthy();
+          completionsAt(JSON.stringify(copy), 'S', 'Steps.A.');
+        },
+      ),
       { seed: 3, numRuns: 600 },
     );
   });
@@ -180,22 +282,53 @@ describe('warnings', () => {
   });
 
   it('leaves placeholders, look-alikes and code alone', () => {
-    const fields = { url: 'https://u:{{ pw }}@example.com/?token={{ token }}', headers: { Authorization: 'Bearer {% redact key %}' }, body: { max_tokens: '500', text: 'Your password: {{ pw }}' } };
-    expect(validate({ steps: [call('A', fields), step('B', 'code', { source: 'const token = ctx.A.body.access_token;' })] })).toEqual([]);
+    const fields = {
+      url: 'https://u:{{ pw }}@example.com/?token={{ token }}',
+      headers: { Authorization: 'Bearer {% redact key %}' },
+      body: { max_tokens: '500', text: 'Your password: {{ pw }}' },
+    };
+    expect(
+      validate({ steps: [call('A', fields), step('B', 'code', { source: 'const token = ctx.A.body.access_token;' })] }),
+    ).toEqual([]);
   });
 
-  const dataEntries = [{ key: 'vault', secret: true }, { key: 'base', secret: false }];
-  const variables = { Host: {}, Copy: { internal: true }, Region: { options: ['eu', 'us'] }, Mine: { type: 'password' } };
+  const dataEntries = [
+    { key: 'vault', secret: true },
+    { key: 'base', secret: false },
+  ];
+  const variables = {
+    Host: {},
+    Copy: { internal: true },
+    Region: { options: ['eu', 'us'] },
+    Mine: { type: 'password' },
+  };
   const hostCodes = (url, sent = '{{ vault }}') =>
-    codes({ variables, steps: [step('Keep', 'set-variable', { name: 'Copy', value: '{{ input.site }}' }), call('A', { url, body: { sent } })] }, { dataEntries });
+    codes(
+      {
+        variables,
+        steps: [
+          step('Keep', 'set-variable', { name: 'Copy', value: '{{ input.site }}' }),
+          call('A', { url, body: { sent } }),
+        ],
+      },
+      { dataEntries },
+    );
 
-  it.each(['{{ input.url }}', 'https://{{ Host }}/x', 'https://{{ Variables.Copy }}', '{{ headers.origin }}/x', '{{ unset }}/x'])(
-    'warns that the caller picks the host of %s',
-    (url) => expect(hostCodes(url)).toEqual(['CALLER_CHOOSES_HOST']),
-  );
+  it.each([
+    '{{ input.url }}',
+    'https://{{ Host }}/x',
+    'https://{{ Variables.Copy }}',
+    '{{ headers.origin }}/x',
+    '{{ unset }}/x',
+  ])('warns that the caller picks the host of %s', (url) => expect(hostCodes(url)).toEqual(['CALLER_CHOOSES_HOST']));
 
   it('does not warn when the host is fixed, or the request holds no secret of the account', () => {
-    for (const url of ['{{ base }}/{{ input.id }}', 'https://example.com?next={{ Host }}', 'https://{{ Region }}.example.com']) expect(hostCodes(url)).toEqual([]);
+    for (const url of [
+      '{{ base }}/{{ input.id }}',
+      'https://example.com?next={{ Host }}',
+      'https://{{ Region }}.example.com',
+    ])
+      expect(hostCodes(url)).toEqual([]);
     expect(hostCodes('{{ input.url }}', '{{ base }} {% redact Mine %}')).toEqual([]);
   });
 });
@@ -209,7 +342,13 @@ describe('compiling', () => {
   });
 
   it('lists the names that may be account or user data', () => {
-    const agent = compile({ variables: { Mine: {} }, steps: [call('A', { url: '{{ base }}/{{ Mine }}/{{ env.KEY }}/{{ input.x }}' }), step('B', 'email', { to: '{{ A.body }}' })] });
+    const agent = compile({
+      variables: { Mine: {} },
+      steps: [
+        call('A', { url: '{{ base }}/{{ Mine }}/{{ env.KEY }}/{{ input.x }}' }),
+        step('B', 'email', { to: '{{ A.body }}' }),
+      ],
+    });
     expect(agent.dataNames).toEqual(['base', 'KEY', 'smtp']);
   });
 

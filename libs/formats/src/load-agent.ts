@@ -12,5 +12,13 @@ export interface LoadedAgent {
 /** The one door for a source in any format. */
 export function loadAgent(source: string, options: DefinitionOptions = {}): LoadedAgent {
   const { diagnostics, compile, refusal } = checkSource(source, options);
-  return { diagnostics, agent: compile?.(), refusal };
+  let agent: CompiledAgent | undefined;
+  return {
+    diagnostics,
+    refusal,
+    // An editor validates at every pause in typing, and never needs the agent.
+    get agent() {
+      return (agent ??= compile?.());
+    },
+  };
 }

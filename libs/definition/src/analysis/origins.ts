@@ -13,24 +13,22 @@ const MOST_PATHS_IN_A_VALUE = 256;
 
 /** Follows values back through an agent, to every place that they may have come from. */
 export class Origins {
-  private readonly found = new Map<string, Target[]>();
+  /** By the value that they are in, and then by path. */
+  private readonly found = new Map<string, Map<string, Target>>();
   private readonly pending: Target[] = [];
-  private readonly setters: readonly OutlineStep[];
 
-  constructor(private readonly analysis: Analysis) {
-    this.setters = analysis.outline.steps.filter(({ written }) => written.type === 'set-variable');
-  }
+  constructor(private readonly analysis: Analysis) {}
 
   add(target: Target): void {
     const id = `${target.source} ${target.step?.index} ${target.undeclared}`;
-    const known = this.found.get(id) ?? [];
+    const known = this.found.get(id) ?? new Map<string, Target>();
     this.found.set(id, known);
-    if (known.some(({ path }) => covers(path, target.path))) return;
+    if (hasPrefix(known, target.path, target.path.length)) return;
     // A result can only come from earlier steps, but the number of its paths can still double at each of them.
-    const crowded = known.length >= MOST_PATHS_IN_A_VALUE;
+    const crowded = known.size >= MOST_PATHS_IN_A_VALUE;
     const length = !crowded ? LONGEST_PATH : target.step ? 0 : 1;
     const added = { ...target, path: target.path.slice(0, length) };
-    known.push(added);
+    known.set(JSON.stringify(added.path), added);
     this.pending.push(added);
   }
 
@@ -42,15 +40,16 @@ export class Origins {
   /** Adds all that the text at `site` may print. */
   addPrinted(site: Site, rest: Path = []): void {
     for (const reference of site.analysis.references) {
-      if (reference.printed || reference.redacted) this.addReference(site, reference, passesWhole(site, reference) ? rest : []);
+      if (reference.printed || reference.redacted)
+        this.addReference(site, reference, passesWhole(site, reference) ? rest : []);
     }
   }
 
   /** All that was added, and all that it may derive from. */
   trace(): Target[] {
     for (let target = this.pending.pop(); target; target = this.pending.pop()) this.stepBack(target);
-    return [...this.found.values()].flatMap((targets) =>
-      targets.filter((target) => !targets.some((other) => other !== target && covers(other.path, target.path))),
+    return [...this.found.values()].flatMap((known) =>
+      [...known.values()].filter(({ path }) => !hasPrefix(known, path, path.length - 1)),
     );
   }
 
@@ -63,28 +62,36 @@ export class Origins {
   }
 
   private fromVariable([name = null, ...rest]: Path): void {
-    const { variables } = this.analysis.outline;
+    const { variables, steps } = this.analysis.outline;
     for (const [declared, declaration] of Object.entries(variables)) {
       if (!mayBe(name, declared)) continue;
       if (mapOf(declaration).internal !== true) this.add({ source: 'input', path: [declared, ...rest] });
     }
-    for (const step of this.setters) {
-      const set = step.fields.name;
-      if (typeof set === 'string' && (isTemplate(set) || mayBe(name, set))) this.add({ source: 'with', step, path: ['value', ...rest] });
+    for (const step of steps) {
+      const set = step.written.type === 'set-variable' && step.fields.name;
+      if (typeof set === 'string' && (isTemplate(set) || mayBe(name, set)))
+        this.add({ source: 'with', step, path: ['value', ...rest] });
     }
   }
 
   private fromResult(step: OutlineStep, path: Path): void {
     const [first, ...rest] = path;
     const paths = [path];
-    for (const [name, output] of step.outputs) if (first !== undefined && mayBe(first, name)) paths.push([...output, ...rest]);
+    // `response.x` reads the result's `x`, or else its body's.
+    if (typeof first === 'string' && mayBe(first, 'response')) {
+      for (const inner of [rest, ['body', ...rest]]) this.add({ source: 'result', step, path: inner });
+    }
+    for (const [name, output] of step.outputs)
+      if (first !== undefined && mayBe(first, name)) paths.push([...output, ...rest]);
     const source = step.written.result === undefined ? 'rawResult' : 'shape';
     for (const inner of paths) {
       this.add({ source, step, path: inner });
       // `.value` of a list is the list.
-      if (inner.length > 1 && inner[0] === 'value' && !hasValueField(step)) this.add({ source, step, path: inner.slice(1) });
+      if (inner.length > 1 && inner[0] === 'value' && !hasValueField(step))
+        this.add({ source, step, path: inner.slice(1) });
       // A failure is not reshaped.
-      if (source === 'shape' && step.written.onError === 'continue') this.add({ source: 'rawResult', step, path: inner });
+      if (source === 'shape' && step.written.onError === 'continue')
+        this.add({ source: 'rawResult', step, path: inner });
     }
   }
 
@@ -92,7 +99,8 @@ export class Origins {
     const [first = null, ...rest] = path;
     if (step.spec?.result === 'input') this.add({ source: 'input', path });
     else if (step.spec?.result === 'fields') this.add({ source: 'with', step, path });
-    else if (step.written.type === 'set-variable' && mayBe(first, 'value')) this.add({ source: 'with', step, path: ['value', ...rest] });
+    else if (step.written.type === 'set-variable' && mayBe(first, 'value'))
+      this.add({ source: 'with', step, path: ['value', ...rest] });
     else if (step.spec?.hasBody && mayBe(first, 'results')) {
       for (const last of possiblyLast(step)) this.add({ source: 'result', step: last, path: rest.slice(1) });
     }
@@ -108,7 +116,11 @@ export class Origins {
 }
 
 function hasValueField({ written, spec }: OutlineStep): boolean {
-  return written.result === undefined && spec !== undefined && (typeof spec.result === 'string' || spec.result.type === 'object');
+  return (
+    written.result === undefined &&
+    spec !== undefined &&
+    (typeof spec.result === 'string' || spec.result.type === 'object')
+  );
 }
 
 /** In a plain chain the last step gives a pass's result. With branches, or an output step, any step may. */
@@ -128,8 +140,11 @@ function mayBe(segment: PathSegment, name: string): boolean {
   return segment === null || String(segment).toLowerCase() === name.toLowerCase();
 }
 
-function covers(outer: Path, inner: Path): boolean {
-  return outer.length <= inner.length && outer.every((segment, at) => segment === null || segment === inner[at]);
+/** Whether a start of `path`, with at most `longest` segments, is known. */
+function hasPrefix(known: ReadonlyMap<string, Target>, path: Path, longest: number): boolean {
+  for (let length = 0; length <= Math.min(longest, LONGEST_PATH); length++)
+    if (known.has(JSON.stringify(path.slice(0, length)))) return true;
+  return false;
 }
 
 /** Whether one of the two paths may lead into the other. */
@@ -138,6 +153,8 @@ function overlaps(field: DocumentPath, path: Path): boolean {
     const segment = path[at];
     if (segment === undefined) return true;
     if (typeof key === 'string') return isTemplate(key) || mayBe(segment, key);
-    return mayBe(segment, String(key)) || Number(segment) < 0 || segment === 'last' || (segment === 'first' && key === 0);
+    return (
+      mayBe(segment, String(key)) || Number(segment) < 0 || segment === 'last' || (segment === 'first' && key === 0)
+    );
   });
 }

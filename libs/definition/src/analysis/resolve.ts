@@ -21,11 +21,32 @@ export interface Viewpoint {
 }
 
 const RUN_NAMESPACES: ReadonlyMap<string, RunSource> = new Map([
-  ['Variables', 'variables'], ['Account', 'account'], ['env', 'account'], ['user_data', 'userData'],
-  ['input', 'input'], ['trigger', 'input'], ['InputSchema', 'input'], ['headers', 'headers'],
+  ['Variables', 'variables'],
+  ['Account', 'account'],
+  ['env', 'account'],
+  ['user_data', 'userData'],
+  ['input', 'input'],
+  ['trigger', 'input'],
+  ['InputSchema', 'input'],
+  ['headers', 'headers'],
 ]);
-const HABITS: ReadonlyMap<string, RunSource> = new Map([['input', 'input'], ['header', 'headers'], ['env', 'account']]);
-const NAMESPACE_NAMES = [...RUN_NAMESPACES.keys(), 'Steps', 'Inputs', 'Execution', 'User', 'Helpers', 'PromptVariables', 'Loop', 'previous_action', 'habits'];
+const HABITS: ReadonlyMap<string, RunSource> = new Map([
+  ['input', 'input'],
+  ['header', 'headers'],
+  ['env', 'account'],
+]);
+const NAMESPACE_NAMES = [
+  ...RUN_NAMESPACES.keys(),
+  'Steps',
+  'Inputs',
+  'Execution',
+  'User',
+  'Helpers',
+  'PromptVariables',
+  'Loop',
+  'previous_action',
+  'habits',
+];
 
 export function pathOf({ segments }: Reference): Path {
   return segments.map(({ key }) => key);
@@ -57,6 +78,7 @@ export class Resolver {
     if (namespace === name) return this.inNamespace(from, name, rest);
     const exact = this.defined(from, name, rest, true);
     if (exact.length) return exact;
+    // Data that is spelled exactly wins over what is defined in another case, but only a run knows if there is any.
     return [
       ...(this.outline.exactCase ? [] : this.defined(from, name, rest, false)),
       { source: 'userData', path },
@@ -73,16 +95,16 @@ export class Resolver {
   /** What the agent itself defines under a bare name: node data, action data and declared input. */
   defined(from: Viewpoint, name: string, rest: Path, exactCase: boolean): Target[] {
     const { outline } = this;
-    const matches = (key: string): boolean => (exactCase ? key === name : key.toLowerCase() === name.toLowerCase());
     const path = [name, ...rest];
-    if (exactCase ? Object.hasOwn(from.step.data, name) : Object.keys(from.step.data).some(matches)) {
+    if (from.step.dataNames.find(name, exactCase) !== undefined) {
       return [{ source: 'data', step: from.step, path }];
     }
     const found: Target[] = [];
     const step = outline.stepsByKey.find(name, exactCase);
     if (step && this.sees(from, step)) found.push(resultOf(from, step, rest));
     for (const holder of outline.stepsByOutput.get(name.toLowerCase()) ?? []) {
-      if (outline.reach.follows(from.step, holder) && [...holder.outputs.keys()].some(matches)) found.push({ source: 'result', step: holder, path });
+      if (outline.reach.follows(from.step, holder) && holder.outputNames.find(name, exactCase) !== undefined)
+        found.push({ source: 'result', step: holder, path });
     }
     // A step may be skipped, and declared input then shows through.
     if (outline.variableNames.find(name, exactCase) !== undefined) found.push({ source: 'variables', path });
@@ -109,11 +131,16 @@ export class Resolver {
       case 'previous_action':
         return parentsOf(step).map((parent) => resultOf(from, parent, path));
       case 'User':
-        return [{ source: 'user', path }, { source: 'userData', path }];
+        return [
+          { source: 'user', path },
+          { source: 'userData', path },
+        ];
       case 'PromptVariables':
         return [{ source: 'with', step, path: ['promptVariables', ...path] }];
       case 'Loop':
-        return step.loop && isFirst('item') ? [{ source: 'with', step: step.loop, path: ['items', null, ...rest] }] : [];
+        return step.loop && isFirst('item')
+          ? [{ source: 'with', step: step.loop, path: ['items', null, ...rest] }]
+          : [];
       case 'habits':
         return [...HABITS].filter(([name]) => isFirst(name)).map(([, inner]) => ({ source: inner, path: rest }));
       default:
@@ -124,7 +151,11 @@ export class Resolver {
   /** A computed root, as in `{{ [name] }}`, may be any name. */
   private anything(from: Viewpoint, path: Path): Target[] {
     const sources = ['variables', 'userData', 'account', 'input'] as const;
-    return [...this.inNamespace(from, 'Steps', path), { source: 'data', step: from.step, path }, ...sources.map((source) => ({ source, path }))];
+    return [
+      ...this.inNamespace(from, 'Steps', path),
+      { source: 'data', step: from.step, path },
+      ...sources.map((source) => ({ source, path })),
+    ];
   }
 }
 

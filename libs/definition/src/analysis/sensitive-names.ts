@@ -1,7 +1,7 @@
 import type { Json } from '@veilrun/core';
 import type { Reference } from '@veilrun/expressions';
 import { Detectors } from '@veilrun/redaction';
-import type { DocumentPath } from '../diagnostics/diagnostic';
+import { stretchFrom, type DocumentPath } from '../diagnostics/diagnostic';
 import { mapOf } from '../outline/outline';
 import { valueAt } from '../schema/shape-problems';
 import type { Site } from './sites';
@@ -30,7 +30,7 @@ const USER_IN_URL = /:\/\/[^/@]*:$/;
 
 /** Whether the text before the placeholder names it, as in `?token={{ x }}` or `"password": "{{ x }}"`. */
 export function isLabelledSensitive({ text, analysis }: Site, { start }: Reference): boolean {
-  const placeholder = analysis.placeholders.find((one) => one.start <= start && start < one.end);
+  const placeholder = stretchFrom(analysis.placeholders, start);
   if (!placeholder?.start) return false;
   const before = text.slice(Math.max(0, placeholder.start - LONGEST_LABEL), placeholder.start);
   if (text[placeholder.end] === '@' && USER_IN_URL.test(before)) return true;

@@ -1,6 +1,5 @@
 import { getOwn, isJsonObject, type Json, type JsonObject } from '@veilrun/core';
 import type { Path, PathSegment } from '@veilrun/redaction';
-import { indexOfNames } from '../outline/names';
 import { listOf, mapOf, type Outline, type OutlineStep } from '../outline/outline';
 import { isTemplate } from '../schema/parts';
 import { variableJsonSchema } from '../input/caller-schema';
@@ -16,7 +15,10 @@ export interface Shape {
   readonly closedBy?: 'schema' | 'type' | undefined;
 }
 
-export function shapeOf(about: Omit<Shape, 'members'>, members: () => Iterable<readonly [string, Shape]> = () => []): Shape {
+export function shapeOf(
+  about: Omit<Shape, 'members'>,
+  members: () => Iterable<readonly [string, Shape]> = () => [],
+): Shape {
   let known: Map<string, Shape> | undefined;
   return { ...about, members: () => (known ??= new Map(members())) };
 }
@@ -36,21 +38,33 @@ function dereference(schema: Json | undefined, root: JsonObject): JsonObject {
   return current;
 }
 
-export function schemaShape(written: Json | undefined, closedBy: Shape['closedBy'], root: JsonObject = mapOf(written)): Shape {
+export function schemaShape(
+  written: Json | undefined,
+  closedBy: Shape['closedBy'],
+  root: JsonObject = mapOf(written),
+): Shape {
   const schema = dereference(written, root);
   const parts = [schema];
   for (const part of parts) {
     const alternatives = [part.allOf, part.anyOf, part.oneOf].flatMap(listOf).concat(part.then ?? [], part.else ?? []);
-    if (parts.length < MOST_ALTERNATIVES) parts.push(...alternatives.slice(0, MOST_ALTERNATIVES).map((one) => dereference(one, root)));
+    if (parts.length < MOST_ALTERNATIVES)
+      parts.push(...alternatives.slice(0, MOST_ALTERNATIVES).map((one) => dereference(one, root)));
   }
   const isOpen = parts.some((part) => part.additionalProperties || part.patternProperties || part.$ref);
-  const properties = (): [string, Json][] => parts.flatMap((part) => [
-    ...listOf(part.required).filter((name) => typeof name === 'string').map((name): [string, Json] => [name, {}]),
-    ...Object.entries(mapOf(part.properties)),
-  ]);
+  const properties = (): [string, Json][] =>
+    parts.flatMap((part) => [
+      ...listOf(part.required)
+        .filter((name) => typeof name === 'string')
+        .map((name): [string, Json] => [name, {}]),
+      ...Object.entries(mapOf(part.properties)),
+    ]);
   return shapeOf(
     {
-      type: [schema.type].flat().filter((type) => typeof type === 'string').join(' | ') || undefined,
+      type:
+        [schema.type]
+          .flat()
+          .filter((type) => typeof type === 'string')
+          .join(' | ') || undefined,
       description: typeof schema.description === 'string' ? schema.description : undefined,
       closedBy: !isOpen && parts.some((part) => part.properties) ? closedBy : undefined,
       item: isJsonObject(schema.items) ? () => schemaShape(schema.items, closedBy, root) : undefined,
@@ -72,7 +86,10 @@ export function writtenShape(value: Json | undefined): Shape {
   );
 }
 
-export function variablesShape({ variables }: Outline, wanted: (declaration: JsonObject) => boolean = () => true): Shape {
+export function variablesShape(
+  { variables }: Outline,
+  wanted: (declaration: JsonObject) => boolean = () => true,
+): Shape {
   return shapeOf({ type: 'object' }, () =>
     Object.entries(variables)
       .filter(([, declaration]) => wanted(mapOf(declaration)))
@@ -96,28 +113,51 @@ export function memberOf(shape: Shape, key: PathSegment, exactCase: boolean): Sh
   if (shape.item && (typeof key !== 'string' || key === 'first' || key === 'last')) return shape.item();
   if (key === null) return undefined;
   const members = shape.members();
-  return members.get(String(key)) ?? members.get(indexOfNames([...members.keys()]).find(String(key), exactCase) ?? '');
+  const exact = members.get(String(key));
+  if (exact || exactCase) return exact;
+  const folded = String(key).toLowerCase();
+  for (const [name, member] of members) if (name.toLowerCase() === folded) return member;
+  return undefined;
 }
 
 export function shapeAt(shape: Shape, path: Path, exactCase: boolean): Shape {
   return path.reduce((outer: Shape, key) => memberOf(outer, key, exactCase) ?? UNKNOWN_SHAPE, shape);
 }
 
+const typeShapes = new Map<JsonObject, Shape>();
+
+function typeShape(schema: JsonObject): Shape {
+  const shape = typeShapes.get(schema) ?? schemaShape(schema, 'type');
+  typeShapes.set(schema, shape);
+  return shape;
+}
+
 /** The result as the step itself gives it. */
 export function rawResultShape(outline: Outline, step: OutlineStep): Shape {
   const { spec, written, fields } = step;
   if (!spec) return UNKNOWN_SHAPE;
-  const own = spec.result === 'input' ? inputShape(outline) : spec.result === 'fields' ? writtenShape(fields) : schemaShape(spec.result, 'type');
+  const own =
+    spec.result === 'input'
+      ? inputShape(outline)
+      : spec.result === 'fields'
+        ? writtenShape(fields)
+        : typeShape(spec.result);
   const last = step.body.at(-1);
   if (last) {
-    const results = (): Shape => ({ ...shapeAt(own, ['results'], true), item: () => ({ ...resultShape(outline, last), closedBy: undefined }) });
+    const results = (): Shape => ({
+      ...shapeAt(own, ['results'], true),
+      item: () => ({ ...resultShape(outline, last), closedBy: undefined }),
+    });
     return withMembers(own, () => [['results', results()]]);
   }
   if (!isJsonObject(written.outputSchema)) return own;
   const declared = schemaShape(written.outputSchema, 'schema');
   const described = spec.schemaDescribes;
   if (described) return withMembers(own, () => [[described, declared]]);
-  return shapeOf({ ...declared, closedBy: declared.closedBy ?? own.closedBy }, () => [...own.members(), ...declared.members()]);
+  return shapeOf({ ...declared, closedBy: declared.closedBy ?? own.closedBy }, () => [
+    ...own.members(),
+    ...declared.members(),
+  ]);
 }
 
 const FAILURE = shapeOf({ type: 'object', description: 'Present when the step failed.' }, () => [

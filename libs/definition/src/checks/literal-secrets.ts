@@ -3,11 +3,12 @@ import { Detectors, plain, spansOf } from '@veilrun/redaction';
 import type { Analysis } from '../analysis/analysis';
 import { isSensitiveVariable, standsUnderSensitiveName } from '../analysis/sensitive-names';
 import { eachText, isLiteral } from '../analysis/sites';
-import { warningAt, type DocumentPath, type Problem, type Stretch } from '../diagnostics/diagnostic';
+import { stretchFrom, warningAt, type DocumentPath, type Problem, type Stretch } from '../diagnostics/diagnostic';
 import { listOf, mapOf } from '../outline/outline';
 
 /** Keys whose issuers made them recognisable. */
-const ISSUED_KEY = /\b(?:[sr]k_(?:live|test)_\w{8}|sk-[\w-]{20}|gh[pousr]_\w{20}|github_pat_\w{20}|glpat-[\w-]{20}|xox[abprs]-[\w-]{10}|AKIA[A-Z\d]{16}|AIza[\w-]{35})[\w-]*/g;
+const ISSUED_KEY =
+  /\b(?:[sr]k_(?:live|test)_\w{8}|sk-[\w-]{20}|gh[pousr]_\w{20}|github_pat_\w{20}|glpat-[\w-]{20}|xox[abprs]-[\w-]{10}|AKIA[A-Z\d]{16}|AIza[\w-]{35})[\w-]*/g;
 const MARKUP = /\{\{.*?(?:\}\}|$)|\{%.*?(?:%\}|$)/gs;
 const BARE_SCHEME = /^(?:Bearer|Basic|Token)\s*$/i;
 /** In code, `token = reply.token` names a value without holding it. */
@@ -19,23 +20,37 @@ interface Reading {
 }
 
 function findSecret(text: string, { isCode, named }: Reading): Stretch | undefined {
-  const markup = isCode ? [] : [...text.matchAll(MARKUP)].map((match) => ({ start: match.index, end: match.index + match[0].length }));
+  const markup = isCode
+    ? []
+    : [...text.matchAll(MARKUP)].map((match) => ({ start: match.index, end: match.index + match[0].length }));
   if (named && !markup.length && text.trim() && !BARE_SCHEME.test(text)) return { start: 0, end: text.length };
   const detected = spansOf((isCode ? SHAPES_ONLY : Detectors.standard).detect(plain(text)));
-  const issued = [...text.matchAll(ISSUED_KEY)].map((match) => ({ start: match.index, end: match.index + match[0].length }));
-  return [...issued, ...detected.filter(({ start, end }) => !markup.some((one) => one.start < end && start < one.end))][0];
+  const issued = [...text.matchAll(ISSUED_KEY)].map((match) => ({
+    start: match.index,
+    end: match.index + match[0].length,
+  }));
+  return [...issued, ...detected.filter(({ start, end }) => (stretchFrom(markup, start)?.start ?? end) >= end)][0];
 }
 
 export function literalSecrets({ outline }: Analysis): Problem[] {
   const problems: Problem[] = [];
-  const search = (root: Json | undefined, at: DocumentPath, read: (field: DocumentPath) => Partial<Reading> = () => ({})): void =>
+  const search = (
+    root: Json | undefined,
+    at: DocumentPath,
+    read: (field: DocumentPath) => Partial<Reading> = () => ({}),
+  ): void =>
     eachText(root, (text, field, inKey) => {
-      const within = inKey ? undefined : findSecret(text, { named: standsUnderSensitiveName(root, field), ...read(field) });
+      const within = inKey
+        ? undefined
+        : findSecret(text, { named: standsUnderSensitiveName(root, field), ...read(field) });
       if (!within) return;
       problems.push(
-        warningAt({ path: [...at, ...field], within }, 'LITERAL_SECRET',
+        warningAt(
+          { path: [...at, ...field], within },
+          'LITERAL_SECRET',
           'This looks like a credential, and whoever can read the agent or its history can read it.',
-          'Save it as secret account data, and refer to it by name.'),
+          'Save it as secret account data, and refer to it by name.',
+        ),
       );
     });
 
@@ -44,8 +59,12 @@ export function literalSecrets({ outline }: Analysis): Problem[] {
     search(step.data, [...step.path, 'data']);
   }
   for (const [name, declaration] of Object.entries(outline.variables)) {
-    search(mapOf(declaration).default, ['variables', name, 'default'], () => (isSensitiveVariable(name, declaration) ? { named: true } : {}));
+    search(mapOf(declaration).default, ['variables', name, 'default'], () =>
+      isSensitiveVariable(name, declaration) ? { named: true } : {},
+    );
   }
-  listOf(outline.written.triggers).forEach((trigger, index) => search(mapOf(trigger).input, ['triggers', index, 'input']));
+  listOf(outline.written.triggers).forEach((trigger, index) =>
+    search(mapOf(trigger).input, ['triggers', index, 'input']),
+  );
   return problems;
 }

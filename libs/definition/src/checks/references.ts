@@ -18,8 +18,14 @@ export function referenceProblems(analysis: Analysis): Problem[] {
   const check = new ReferenceCheck(analysis);
   return analysis.sites.all.flatMap((site) => [
     ...site.analysis.errors.map(({ kind, reason, offset, fix }) => {
-      const end = site.analysis.placeholders.find((one) => one.start <= offset && offset < one.end)?.end ?? site.text.length;
-      return errorAt({ ...site, within: { start: offset, end } }, kind === 'UNKNOWN_FILTER' ? kind : 'SYNTAX', reason, fix);
+      const end =
+        site.analysis.placeholders.find((one) => one.start <= offset && offset < one.end)?.end ?? site.text.length;
+      return errorAt(
+        { ...site, within: { start: offset, end } },
+        kind === 'UNKNOWN_FILTER' ? kind : 'SYNTAX',
+        reason,
+        fix,
+      );
     }),
     ...check.problemsIn(site),
   ]);
@@ -54,15 +60,25 @@ class ReferenceCheck {
     const namespace = namespaceNamed(root, outline.exactCase);
     if (namespace !== root) {
       const isDefined = resolver.defined(site, root, [], outline.exactCase).length > 0;
-      if (isDefined || !namespace) return isDefined ? this.fieldProblem(site, reference) : this.bareProblem(site, reference, root);
+      if (isDefined || !namespace)
+        return isDefined ? this.fieldProblem(site, reference) : this.bareProblem(site, reference, root);
       if (this.dataKeys.find(root) !== undefined) return undefined;
     }
-    const problem = second === undefined || second === null ? undefined : this.memberProblem(site, reference, namespace, String(second), rest);
+    const problem =
+      second === undefined || second === null
+        ? undefined
+        : this.memberProblem(site, reference, namespace, String(second), rest);
     // In another case, as in `steps.count`, the name may also be account or user data that is not there yet.
     return problem && namespace !== root && !this.analysis.dataEntries ? { ...problem, severity: 'WARNING' } : problem;
   }
 
-  private memberProblem(site: Site, reference: Reference, namespace: string, name: string, rest: Path): Problem | undefined {
+  private memberProblem(
+    site: Site,
+    reference: Reference,
+    namespace: string,
+    name: string,
+    rest: Path,
+  ): Problem | undefined {
     const { outline } = this.analysis;
     const place = placeOf(site, reference);
     switch (namespace) {
@@ -71,16 +87,28 @@ class ReferenceCheck {
         return this.stepProblem(site, reference, namespace, name) ?? this.fieldProblem(site, reference);
       case 'Variables':
         if (outline.variableNames.find(name, outline.exactCase) !== undefined || name === 'size') return undefined;
-        return errorAt(place, 'UNKNOWN_VARIABLE', `There is no variable ${name}.`, this.suggest(name, () => outline.variableNames.names()) ?? 'Declare it under variables.');
+        return errorAt(
+          place,
+          'UNKNOWN_VARIABLE',
+          `There is no variable ${name}.`,
+          this.suggest(name, () => outline.variableNames.names()) ?? 'Declare it under variables.',
+        );
       case 'InputSchema':
         return this.unknownField(site, reference, schemaShape(outline.written.inputSchema, 'schema'), [name, ...rest]);
       case 'PromptVariables': {
         const slots = indexOfNames(Object.keys(mapOf(site.step.fields.promptVariables)));
         if (slots.find(name, outline.exactCase) !== undefined) return undefined;
-        return warningAt(place, 'UNKNOWN_FIELD', `This step has no prompt variable ${name}.`, this.suggest(name, () => slots.names()) ?? 'Add it under promptVariables.');
+        return warningAt(
+          place,
+          'UNKNOWN_FIELD',
+          `This step has no prompt variable ${name}.`,
+          this.suggest(name, () => slots.names()) ?? 'Add it under promptVariables.',
+        );
       }
       case 'Loop':
-        return site.step.loop ? undefined : warningAt(place, 'UNKNOWN_FIELD', 'Loop is empty here, because this step is not inside a loop.');
+        return site.step.loop
+          ? undefined
+          : warningAt(place, 'UNKNOWN_FIELD', 'Loop is empty here, because this step is not inside a loop.');
       default:
         return this.fieldProblem(site, reference);
     }
@@ -92,11 +120,21 @@ class ReferenceCheck {
     const other = outline.stepsByKey.find(name, outline.exactCase);
     if (!other) {
       if (name === 'size') return undefined;
-      return errorAt(place, 'UNKNOWN_STEP', `There is no step ${name}.`, this.suggest(name, () => outline.stepsByKey.names()));
+      return errorAt(
+        place,
+        'UNKNOWN_STEP',
+        `There is no step ${name}.`,
+        this.suggest(name, () => outline.stepsByKey.names()),
+      );
     }
     if (!resolver.sees(site, other)) return notUpstream(place, site.step, other);
     if (namespace === 'Steps' || parentsOf(site.step).includes(other)) return undefined;
-    return errorAt(place, 'NOT_A_PARENT', `Inputs holds only direct parents, and ${other.key} is not one of ${site.step.key}.`, `Use Steps.${other.key}.`);
+    return errorAt(
+      place,
+      'NOT_A_PARENT',
+      `Inputs holds only direct parents, and ${other.key} is not one of ${site.step.key}.`,
+      `Use Steps.${other.key}.`,
+    );
   }
 
   /** A bare name may be data or undeclared input, which only a run knows, unless it is plainly a step's key. */
@@ -113,11 +151,17 @@ class ReferenceCheck {
     if (!target || others.length) return undefined;
     const { source, step, path } = target;
     if (source === 'input') return path.length > 1 ? this.unknownField(site, reference, this.input, path) : undefined;
+    if (String(path[0]).toLowerCase() === 'response') return undefined;
     if (source === 'rawResult') return this.unknownField(site, reference, rawResultShape(outline, step), path);
     if (source !== 'result') return undefined;
     const shape = this.shapes.get(step) ?? resultShape(outline, step);
     this.shapes.set(step, shape);
-    return this.unknownField(site, reference, shape, path[0] === 'value' && shape.type === 'array' ? path.slice(1) : path);
+    return this.unknownField(
+      site,
+      reference,
+      shape,
+      path[0] === 'value' && shape.type === 'array' ? path.slice(1) : path,
+    );
   }
 
   /** `path` is the end of the reference. */
@@ -130,9 +174,13 @@ class ReferenceCheck {
         continue;
       }
       if (!shape.closedBy || typeof key !== 'string' || BUILT_IN_MEMBERS.has(key)) return undefined;
-      const owner = pathOf(reference).slice(0, at - path.length).map((segment) => segment ?? '*').join('.');
+      const owner = pathOf(reference)
+        .slice(0, at - path.length)
+        .map((segment) => segment ?? '*')
+        .join('.');
       const known = [...shape.members().keys()];
-      const fix = this.suggest(key, () => known) ?? (known.length ? `It has: ${known.slice(0, 20).join(', ')}.` : undefined);
+      const fix =
+        this.suggest(key, () => known) ?? (known.length ? `It has: ${known.slice(0, 20).join(', ')}.` : undefined);
       const report = shape.closedBy === 'schema' && !reference.guarded ? errorAt : warningAt;
       return report(placeOf(site, reference), 'UNKNOWN_FIELD', `${owner} has no field ${key}.`, fix);
     }
@@ -152,6 +200,7 @@ function notUpstream(place: Place, step: OutlineStep, other: OutlineStep): Probl
   if (other === step) return errorAt(place, 'NOT_UPSTREAM', `${step.key} cannot read its own result.`);
   const message = `${other.key} does not run before ${step.key}.`;
   if (other === step.loop) return errorAt(place, 'NOT_UPSTREAM', message, 'Inside a loop, use Loop.item.');
-  if (other.loop && other.loop !== step.loop) return errorAt(place, 'NOT_UPSTREAM', message, `It is inside a loop: use Steps.${other.loop.key}.results.`);
+  if (other.loop && other.loop !== step.loop)
+    return errorAt(place, 'NOT_UPSTREAM', message, `It is inside a loop: use Steps.${other.loop.key}.results.`);
   return errorAt(place, 'NOT_UPSTREAM', message, `Put it first, or add an edge from ${other.key} to ${step.key}.`);
 }

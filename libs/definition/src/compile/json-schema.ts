@@ -7,6 +7,8 @@ import { dialectOf, schemaChecker, valueChecker } from './ajv';
 import { expansionFault } from './schema-expansion';
 
 const MOST_PROBLEMS = 50;
+/** Ajv's time to compile grows faster than the schema. */
+const LONGEST_SCHEMA = 65_536;
 
 export interface SchemaFault {
   readonly path: DocumentPath;
@@ -58,6 +60,8 @@ export class SchemaCompiler {
 
   private outcomeOf(schema: JsonObject): ValidateFunction | SchemaFault {
     const text = stringifyJson(schema);
+    if (text.length > LONGEST_SCHEMA)
+      return { path: [], message: `it is past the limit of ${LONGEST_SCHEMA} characters` };
     const outcome = this.compiled.get(text) ?? this.attempt(schema);
     this.compiled.set(text, outcome);
     return outcome;

@@ -1,7 +1,18 @@
 export type DiagnosticCode =
-  | 'INVALID_DEFINITION' | 'SYNTAX' | 'UNKNOWN_FILTER' | 'UNKNOWN_STEP' | 'UNKNOWN_VARIABLE' | 'UNKNOWN_FIELD'
-  | 'NOT_UPSTREAM' | 'NOT_A_PARENT' | 'DUPLICATE_STEP' | 'CYCLE' | 'INVALID_REFERENCE' | 'UNSUPPORTED'
-  | 'LITERAL_SECRET' | 'CALLER_CHOOSES_HOST';
+  | 'INVALID_DEFINITION'
+  | 'SYNTAX'
+  | 'UNKNOWN_FILTER'
+  | 'UNKNOWN_STEP'
+  | 'UNKNOWN_VARIABLE'
+  | 'UNKNOWN_FIELD'
+  | 'NOT_UPSTREAM'
+  | 'NOT_A_PARENT'
+  | 'DUPLICATE_STEP'
+  | 'CYCLE'
+  | 'INVALID_REFERENCE'
+  | 'UNSUPPORTED'
+  | 'LITERAL_SECRET'
+  | 'CALLER_CHOOSES_HOST';
 
 export type Severity = 'ERROR' | 'WARNING';
 
@@ -27,6 +38,17 @@ export type DocumentPath = readonly (string | number)[];
 export interface Stretch {
   readonly start: number;
   readonly end: number;
+}
+
+/** The first of some ordered stretches that ends after `offset`. */
+export function stretchFrom(stretches: readonly Stretch[], offset: number): Stretch | undefined {
+  let [low, high] = [0, stretches.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((stretches[middle]?.end ?? 0) > offset) high = middle;
+    else low = middle + 1;
+  }
+  return stretches[low];
 }
 
 export interface Place {

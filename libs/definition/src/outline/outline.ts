@@ -16,6 +16,8 @@ export interface OutlineStep {
   /** The completed `with`. */
   readonly fields: JsonObject;
   readonly data: JsonObject;
+  readonly dataNames: NameIndex<string>;
+  readonly outputNames: NameIndex<string>;
   readonly outputs: ReadonlyMap<string, Path>;
   /** The loop whose body it is in. */
   readonly loop: OutlineStep | undefined;
@@ -87,10 +89,19 @@ export class Outline {
         key: typeof written.name === 'string' ? stepKey(written.name) : '',
         index: this.steps.length,
         path: [...at, 'steps', position],
-        written, spec, loop,
+        written,
+        spec,
+        loop,
         fields: spec?.complete?.(fields) ?? fields,
         data: mapOf(written.data),
-        outputs: new Map(Object.entries(mapOf(written.outputs)).map(([name, path]) => [name, parseResultPath(typeof path === 'string' ? path : '') ?? []])),
+        dataNames: indexOfNames(Object.keys(mapOf(written.data))),
+        outputNames: indexOfNames(Object.keys(mapOf(written.outputs))),
+        outputs: new Map(
+          Object.entries(mapOf(written.outputs)).map(([name, path]) => [
+            name,
+            parseResultPath(typeof path === 'string' ? path : '') ?? [],
+          ]),
+        ),
         body: [],
         incoming: [],
       };
@@ -106,7 +117,12 @@ export class Outline {
     });
   }
 
-  private addEdges(holder: JsonObject, at: DocumentPath, steps: readonly OutlineStep[], loop: OutlineStep | undefined): void {
+  private addEdges(
+    holder: JsonObject,
+    at: DocumentPath,
+    steps: readonly OutlineStep[],
+    loop: OutlineStep | undefined,
+  ): void {
     if (!Array.isArray(holder.edges)) {
       steps.forEach((to, position) => {
         if (position) to.incoming.push({ from: steps[position - 1], to, path: to.path, written: {}, loop });

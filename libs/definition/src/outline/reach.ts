@@ -7,6 +7,8 @@ export interface Cycle {
   readonly steps: readonly OutlineStep[];
 }
 
+const MOST_CYCLES = 20;
+
 /** Which steps are upstream of which, as one row of bits for each step. */
 export class Reach {
   readonly cycles: Cycle[] = [];
@@ -27,7 +29,7 @@ export class Reach {
         if (!from) continue;
         const seenAt = done.has(from) ? -1 : trail.indexOf(from);
         if (seenAt < 0) visit(from);
-        else this.cycles.push({ edge, steps: trail.slice(seenAt).reverse() });
+        else if (this.cycles.length < MOST_CYCLES) this.cycles.push({ edge, steps: trail.slice(seenAt).reverse() });
         this.inherit(step, from);
         this.add(step.index * this.width + (from.index >> 5), 1 << (from.index & 31));
       }
@@ -47,7 +49,8 @@ export class Reach {
   }
 
   private inherit(step: OutlineStep, from: OutlineStep): void {
-    for (let word = 0; word < this.width; word++) this.add(step.index * this.width + word, this.bits[from.index * this.width + word] ?? 0);
+    for (let word = 0; word < this.width; word++)
+      this.add(step.index * this.width + word, this.bits[from.index * this.width + word] ?? 0);
   }
 
   private add(word: number, bits: number): void {

@@ -46,26 +46,40 @@ export class HabitExpressions {
   }
 
   all(value: Json, path: Place['path']): Json {
-    return translateAll(value, path, (text, place) => translateText(text, place, (...placeholder) => this.placeholder(...placeholder)));
+    return translateAll(value, path, (text, place) =>
+      translateText(text, place, (...placeholder) => this.placeholder(...placeholder)),
+    );
   }
 
   /** Whether `text` has a placeholder that Habits would fill. */
   hasReference(text: string): boolean {
-    return [...text.matchAll(/\{\{\s*([^\s.[{}|]+)(?=[.[]|\s*\}\})/g)].some(([, root = '']) => root === 'habits' || this.keysById.has(root));
+    return [...text.matchAll(/\{\{\s*([^\s.[{}|]+)(?=[.[]|\s*\}\})/g)].some(
+      ([, root = '']) => root === 'habits' || this.keysById.has(root),
+    );
   }
 
-  private placeholder(expression: string, place: Place, written: string): string | undefined {
-    const terms = split(expression, '||').map((term) => this.term(term, place, 0));
-    if (terms.includes(undefined)) return this.unreadable(place, written);
-    if (terms.length === 1 && terms[0] === expression) return written;
-    return `{{ ${terms.map((term, at) => (at ? `default: ${term}, allow_false: true` : term)).join(' | ')} }}`;
+  private placeholder(expression: string, place: Place, placeholder: string): string | undefined {
+    const written = split(expression, '||');
+    const terms = written.map((term) => this.term(term, place, 0));
+    if (terms.includes(undefined)) return this.unreadable(place, placeholder);
+    return terms.every((term, at) => term === written[at]) ? placeholder : `{{ ${terms.join(' || ')} }}`;
   }
 
   private unreadable(place: Place, written: string): undefined {
     const subject = this.subject(place);
     if (this.hasReference(written)) {
-      this.importer.error(place, 'UNSUPPORTED', `${subject} uses the expression ${written}, which cannot be carried over.`, "An expression is a path or a habits.function call, with || 'default' if wanted.");
-    } else this.importer.warn(place, 'UNSUPPORTED', `${subject} has a placeholder that is no Habits expression, and stays text.`);
+      this.importer.error(
+        place,
+        'UNSUPPORTED',
+        `${subject} uses the expression ${written}, which cannot be carried over.`,
+        "An expression is a path or a habits.function call, with || 'default' if wanted.",
+      );
+    } else
+      this.importer.warn(
+        place,
+        'UNSUPPORTED',
+        `${subject} has a placeholder that is no Habits expression, and stays text.`,
+      );
   }
 
   private term(term: string, place: Place, depth: number): string | undefined {
@@ -86,7 +100,8 @@ export class HabitExpressions {
     if (args !== undefined) return undefined;
     const key = this.keysById.get(root);
     if (key === undefined) {
-      if (rest) this.importer.warn(place, 'UNKNOWN_STEP', `There is no node ${root}.`, didYouMean(root, this.keysById.keys()));
+      if (rest)
+        this.importer.warn(place, 'UNKNOWN_STEP', `There is no node ${root}.`, didYouMean(root, this.keysById.keys()));
       return term;
     }
     this.fieldsRead.set(key, (this.fieldsRead.get(key) ?? new Set<string>()).add(field));

@@ -1,5 +1,15 @@
 import { isJsonObject, type Json, type JsonObject } from '@veilrun/core';
-import { errorAt, isName, stepKey, valueAt, warningAt, type DiagnosticCode, type DocumentPath, type Place, type Problem } from '@veilrun/definition';
+import {
+  errorAt,
+  isName,
+  stepKey,
+  valueAt,
+  warningAt,
+  type DiagnosticCode,
+  type DocumentPath,
+  type Place,
+  type Problem,
+} from '@veilrun/definition';
 
 interface Origin {
   readonly path: DocumentPath;
@@ -17,7 +27,7 @@ const LONGEST_KEY = 90;
 export class Importer {
   /** Their places are in the original file. */
   readonly problems: Problem[] = [];
-  readonly nodes: ImportedNode[] = [];
+  private readonly nodes = new Map<string, ImportedNode>();
   private readonly origins = new WeakMap<object, Origin>();
   private readonly keys = new Set<string>();
 
@@ -25,9 +35,11 @@ export class Importer {
 
   /** Gives the key of the step that a node becomes: its id, where that is a name. */
   addNode(id: string, path: DocumentPath): string {
-    const key = isName(stepKey(id)) ? stepKey(id) : this.freeKey(`node-${id.replace(/[^\p{L}\p{N}_-]+/gu, '_').slice(0, LONGEST_KEY)}`);
+    const key = isName(stepKey(id))
+      ? stepKey(id)
+      : this.freeKey(`node-${id.replace(/[^\p{L}\p{N}_-]+/gu, '_').slice(0, LONGEST_KEY)}`);
     this.keys.add(key.toLowerCase());
-    this.nodes.push({ key, path });
+    this.nodes.set(path.join(), { key, path });
     return key;
   }
 
@@ -40,7 +52,11 @@ export class Importer {
   }
 
   /** Notes that `made` stands for `path` in the original, and some of its fields for other places. Drops undefined fields. */
-  from(path: DocumentPath, made: Readonly<Record<string, Json | undefined>>, fields: Origin['fields'] = {}): JsonObject {
+  from(
+    path: DocumentPath,
+    made: Readonly<Record<string, Json | undefined>>,
+    fields: Origin['fields'] = {},
+  ): JsonObject {
     const object = Object.fromEntries(Object.entries(made).filter(([, value]) => value !== undefined)) as JsonObject;
     this.origins.set(object, { path, fields });
     return object;
@@ -79,7 +95,8 @@ export class Importer {
   }
 
   nodeAt(path: DocumentPath): ImportedNode | undefined {
-    return this.nodes.find((node) => node.path.every((key, at) => key === path[at]));
+    // In every format a node is an item of a list at the top of the file.
+    return this.nodes.get(path.slice(0, 2).join());
   }
 }
 

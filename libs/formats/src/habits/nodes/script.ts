@@ -3,7 +3,14 @@ import type { Section } from '../../importing/section';
 import type { HabitNode, NodeType } from './node-type';
 
 const LANGUAGES: ReadonlyMap<string, string> = new Map(
-  Object.entries({ deno: 'typescript', bun: 'typescript', typescript: 'typescript', javascript: 'javascript', python3: 'python', python: 'python' }),
+  Object.entries({
+    deno: 'typescript',
+    bun: 'typescript',
+    typescript: 'typescript',
+    javascript: 'javascript',
+    python3: 'python',
+    python: 'python',
+  }),
 );
 
 interface Dialect {
@@ -14,7 +21,7 @@ interface Dialect {
 }
 
 const JAVASCRIPT: Dialect = {
-  main: /\bfunction\s*\*?\s*main\b|\b(?:const|let|var)\s+main\b/,
+  main: /\bfunction\s+main\b|\b(?:const|let|var)\s+main\b/,
   refused: [
     [/^[ \t]*import\s(?!type\b)[^'"();]{0,500}['"]([^'"\n]+)['"]/m, 'an import of $1'],
     [/\brequire\(\s*['"]([^'"\n]+)['"]/, 'an import of $1'],
@@ -32,15 +39,22 @@ const PYTHON: Dialect = {
     [/^[ \t]*(?:import|from)[ \t]+(wmill)\b/m, 'an import of $1'],
   ],
   entry: (script, args) =>
-    /^async\s+def\s+main\b/m.test(script) ? `async def run(ctx, input):\n    return await main(${args})\n` : `def run(ctx, input):\n    return main(${args})\n`,
+    /^async\s+def\s+main\b/m.test(script)
+      ? `async def run(ctx, input):\n    return await main(${args})\n`
+      : `def run(ctx, input):\n    return main(${args})\n`,
 };
 
 function checkScript(script: string, dialect: Dialect, holder: Section, { expressions }: HabitNode): void {
   if (!dialect.main.test(script)) holder.unsupported('script', 'a script with no function main');
-  if (expressions.hasReference(script)) holder.unsupported('script', 'a placeholder inside its script', 'Pass the value as a parameter of main.');
+  if (expressions.hasReference(script))
+    holder.unsupported('script', 'a placeholder inside its script', 'Pass the value as a parameter of main.');
   for (const [pattern, feature] of dialect.refused) {
     const match = pattern.exec(script);
-    if (match) holder.unsupported('script', feature.replace('$1', () => match[1] ?? ''));
+    if (match)
+      holder.unsupported(
+        'script',
+        feature.replace('$1', () => match[1] ?? ''),
+      );
   }
 }
 
@@ -53,10 +67,14 @@ export const script: NodeType = {
     const written = params.text('language') ?? data.text('language') ?? 'typescript';
     if (params.value.type === 'script') params.get('type');
     const names = params.unread();
-    const input = params.importer.from(params.path, Object.fromEntries(names.map((name) => [name, expressions.all(params.get(name) ?? null, params.at(name))])));
+    const input = params.importer.from(
+      params.path,
+      Object.fromEntries(names.map((name) => [name, expressions.all(params.get(name) ?? null, params.at(name))])),
+    );
     const shaped = { result: { success: true, result: `{{ ${own} }}` }, mainValue: `{{ ${own} }}` };
     if (source === undefined) {
-      if (data.value.module === undefined || data.value.framework === 'script') params.invalid(['script'], 'has no script');
+      if (data.value.module === undefined || data.value.framework === 'script')
+        params.invalid(['script'], 'has no script');
       return { step: { type: 'value', with: input }, ...shaped };
     }
 
@@ -66,6 +84,9 @@ export const script: NodeType = {
     else params.unsupported('language', `the language ${written}`);
     const entry = dialect.entry(source, names.map((name) => `input[${JSON.stringify(name)}]`).join(', '));
     const fields: JsonObject = { language: language ?? 'javascript', source: `${source.trimEnd()}\n\n${entry}`, input };
-    return { step: { type: 'code', with: params.importer.from(params.path, fields, { source: holder.at('script') }) }, ...shaped };
+    return {
+      step: { type: 'code', with: params.importer.from(params.path, fields, { source: holder.at('script') }) },
+      ...shaped,
+    };
   },
 };
