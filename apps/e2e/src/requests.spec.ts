@@ -56,7 +56,7 @@ test.each<[string, RegExp, string, object?]>([
     'query($at: DateTime) { auditEvents(filter: { from: $at }) { nodes { id } } }',
     { at: 'hunter2' },
   ],
-])('the refusal of %s names the cause and quotes no value', async (_, cause, query, variables) => {
+])('the refusal of %s names the cause and quotes no value', async (_, cause, ...[query, variables]) => {
   const { text, error } = await post(JSON.stringify({ query, variables }));
   expect(error).toMatchObject({ message: expect.stringMatching(cause), extensions: { code: 'BAD_USER_INPUT' } });
   expect(text + server.output).not.toContain('hunter2');
@@ -107,6 +107,11 @@ test('JSON is taken up to the depth limit and no further', async () => {
     post(`{"query":"${SET}","variables":{"input":{"key":"deep","value":${nested(depth)}}}}`);
   expect((await setNested(100)).error).toBeUndefined();
   for (const depth of [101, 50_000]) expect((await setNested(depth)).error.message).toContain('depth limit of 100');
+});
+
+test('a REST route refuses a body past a limit in its own shape', async () => {
+  const response = await server.admin.request('/api/any', { method: 'POST', body: nested(50_000) });
+  expect([response.status, await response.json()]).toMatchObject([400, { status: 'error', limit: 'jsonDepth' }]);
 });
 
 test('a body is taken up to the size limit, counted after decompression', async () => {

@@ -8,9 +8,9 @@ const BAD_ARGUMENT = /^Argument "\w+" (?:of non-null type "[\w[\]!]+" must not b
 
 /** What a caller sees of an error from admission or execution. `onRefusal` lets HTTP choose its status. */
 export function formatErrors(error: unknown, onRefusal?: (refusal: Refusal) => void): GraphQLFormattedError[] {
-  if (error instanceof RequestRefused) return error.errors.map((refused) => refused.toJSON());
   const located = error instanceof GraphQLError ? error : undefined;
   const cause = located?.originalError ?? error;
+  if (cause instanceof RequestRefused) return cause.errors.map((refused) => refused.toJSON());
   const badArgument = cause instanceof GraphQLError && BAD_ARGUMENT.exec(cause.message)?.[0];
   const refusal = toRefusal(badArgument ? badInput(`${badArgument}.`) : cause);
   onRefusal?.(refusal);

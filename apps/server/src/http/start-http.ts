@@ -33,6 +33,9 @@ export async function startHttp(platform: Platform): Promise<HttpServer> {
   let draining = false;
 
   fastify.setReplySerializer((payload) => stringifyJson(payload as Json));
+  // Nest sets its handler after its routes, which would keep Fastify's own: that one answers with any error's message.
+  fastify.setErrorHandler((error, _request, reply) => sendRefusal(reply, toRefusal(error)));
+  adapter.setErrorHandler = () => fastify;
   addBodyParsers(fastify, settings.limits);
   fastify.addHook('onRequest', (_request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff').header('cache-control', 'no-store');

@@ -1,4 +1,5 @@
 import type { LoggerService } from '@nestjs/common';
+import { StartupError } from '@veilrun/core';
 import { describeError, logger } from '@veilrun/logging';
 
 function detailsOf(printed: readonly unknown[]): ReturnType<typeof describeError> {
@@ -9,7 +10,10 @@ function detailsOf(printed: readonly unknown[]): ReturnType<typeof describeError
 const nestLogger: LoggerService = {
   log: () => undefined,
   warn: (...printed: unknown[]) => logger.warn('Nest reported a problem.', detailsOf(printed)),
-  error: (...printed: unknown[]) => logger.error('Nest reported an error.', detailsOf(printed)),
+  error: (...printed: unknown[]) => {
+    // The command prints a reason not to start, as one sentence.
+    if (!(printed[0] instanceof StartupError)) logger.error('Nest reported an error.', detailsOf(printed));
+  },
 };
 
 /** For every `NestFactory` call. A failure to start is thrown, so that the database is still stopped. */
