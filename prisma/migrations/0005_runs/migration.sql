@@ -17,7 +17,9 @@ CREATE TABLE runs (
   draft_graph text,
   PRIMARY KEY (account_id, id)
 ) WITH (fillfactor = 90);
-CREATE INDEX runs_by_time ON runs (account_id, started_at, id);
+-- The condition always holds. It keeps a look-up by id off this index, which the planner would pick while the table is
+-- small and go on using as it grows. The same goes for results and conversations.
+CREATE INDEX runs_by_time ON runs (account_id, started_at, id) WHERE started_at IS NOT NULL;
 CREATE INDEX runs_by_conversation ON runs (conversation_id, started_at) WHERE conversation_id IS NOT NULL;
 
 -- One row of ids and times for each run that has not ended.
@@ -59,7 +61,7 @@ CREATE TABLE run_results (
   sealed_result bytea NOT NULL,
   PRIMARY KEY (account_id, run_id)
 );
-CREATE INDEX run_results_by_age ON run_results (account_id, ended_at);
+CREATE INDEX run_results_by_age ON run_results (account_id, ended_at) WHERE ended_at IS NOT NULL;
 
 CREATE TABLE idempotency_keys (
   account_id uuid NOT NULL,
@@ -80,7 +82,7 @@ CREATE TABLE conversations (
   updated_at timestamptz(3) NOT NULL,
   PRIMARY KEY (account_id, id)
 );
-CREATE INDEX conversations_by_owner ON conversations (account_id, owner_id, updated_at, id);
+CREATE INDEX conversations_by_owner ON conversations (account_id, owner_id, updated_at, id) WHERE owner_id IS NOT NULL;
 
 CREATE TABLE conversation_turns (
   account_id uuid NOT NULL,
@@ -380,10 +382,10 @@ BEGIN
     AND p_process <> ALL (watchers);
   RETURN QUERY
     SELECT coalesce(r.outcome, l.status), extract(epoch FROM l.due_at - now())::float8 * 1000, r.started_by,
-      k.sealed_result
+      CASE WHEN k.ended_at > now() - interval '24 hours' THEN k.sealed_result END
     FROM runs r
     LEFT JOIN live_runs l ON l.run_id = r.id
-    LEFT JOIN run_results k ON k.account_id = p_account AND k.run_id = r.id AND k.ended_at > now() - interval '24 hours'
+    LEFT JOIN run_results k ON k.account_id = p_account AND k.run_id = r.id
     WHERE r.account_id = p_account AND r.id = p_run;
 END $$;
 

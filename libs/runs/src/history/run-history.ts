@@ -76,7 +76,7 @@ export class RunHistory {
       AND ($3::text IS NULL OR r.agent_id = $3) AND ($5::text IS NULL OR r.trigger = $5)
       AND ($4::text IS NULL OR CASE WHEN $4 IN ('QUEUED', 'RUNNING', 'WAITING') THEN l.status ELSE r.outcome END = $4)
       AND ($6::uuid IS NULL OR r.started_by = $6) AND ($7::uuid IS NULL OR r.conversation_id = $7)
-      AND ($8::timestamptz IS NULL OR r.started_at >= $8) AND ($9::timestamptz IS NULL OR r.started_at <= $9)
+      AND ($8::timestamptz IS NULL OR r.started_at >= $8) AND r.started_at <= coalesce($9::timestamptz, 'infinity')
       AND ($10::timestamptz IS NULL OR (r.started_at, r.id) < ($10, $11::uuid))
       ORDER BY r.started_at DESC, r.id DESC LIMIT $12`;
     const runs = possible ? await this.#select(caller, rest, values) : [];

@@ -56,3 +56,21 @@ test("another account can neither see nor end a run, and the sweeper's view ends
   expect((await ledger.end(forged, null, ending)).outcome).toBe('lost');
   expect((await ledger.state(run, false))?.status).toBe('RUNNING');
 });
+
+test('a run is found by its key, also with plans that were made while the tables were nearly empty', async () => {
+  const { accountId } = await database.addAccount();
+  const [run, indexes] = [await create(accountId), ['runs_by_time', 'run_results_by_age', 'runs_pkey']];
+  const scans = await database.transaction(accountId, async (query) => {
+    const text = 'SELECT pg_stat_get_xact_numscans(name::regclass)::int AS scans FROM unnest($1::text[]) AS name';
+    const count = async () => (await query<{ scans: number }>({ text, values: [indexes] })).map(({ scans }) => scans);
+    const before = await count();
+    const values = [accountId, run.runId];
+    await query({
+      text: 'SELECT run_end($1, $2, 1, NULL, NULL, $3, $4, NULL)',
+      values: [...values, ending.halt, page],
+    });
+    await query({ text: 'SELECT run_state($1, $2, NULL)', values });
+    return (await count()).map((after, index) => after - before[index]!);
+  });
+  expect(scans).toEqual([0, 0, 2]);
+});
