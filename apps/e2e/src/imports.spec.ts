@@ -179,7 +179,6 @@ describe('Habits', () => {
   it('sends mail with its own credentials, or with the account data smtp', async () => {
     const mail = await loopbackMail();
     const params = {
-      from: 'bot@example.com',
       to: '{{find.output.email}}',
       subject: 'Hi',
       body: 'Tier {{find.output.tier}}',
@@ -192,11 +191,15 @@ describe('Habits', () => {
     const runOnce = async (workflow, options) =>
       localRun(JSON.stringify(workflow), { ...options, data: { API: service.url, ...options.data } });
     const own = await runOnce(
-      habit({ credentials: { mail: { ...smtp, user: 'bot', password: '{{habits.env.MAIL}}' } } }),
+      habit({ credentials: { mail: { ...smtp, user: 'bot@example.com', password: '{{habits.env.MAIL}}' } } }),
       { secrets: { MAIL: 'm-0123456789' } },
     );
     await runOnce(habit(), { data: { smtp } });
     await mail.close();
+    expect(mail.mails.map(({ source }) => /^From: (\S+)/m.exec(source)?.[1])).toEqual([
+      'bot@example.com',
+      'veilrun@localhost',
+    ]);
     expect(own.output).toEqual({
       success: true,
       messageId: expect.any(String),
@@ -204,7 +207,7 @@ describe('Habits', () => {
       rejected: [],
     });
     expect(mail.mails.map(({ user, source }) => [user, source.includes('Tier gold')])).toEqual([
-      ['bot:m-0123456789', true],
+      ['bot@example.com:m-0123456789', true],
       [undefined, true],
     ]);
   });

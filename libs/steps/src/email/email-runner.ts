@@ -26,7 +26,10 @@ export class EmailRunner implements StepRunner {
       const fields = new Fields(call.fields);
       const smtp = fields.given('smtp') ?? call.accountData('smtp');
       const settings = smtpSettings(smtp, secrecy);
-      const mail = mailOf(fields, settings.from);
+      const mail = mailOf(
+        fields,
+        settings.from ?? ('from' in call.fields.value ? undefined : senderOfLastResort(settings)),
+      );
       const { target } = settings;
       secrecy.release(listOf([call.fields, smtp ?? plain(null)]), target);
       let socket: Socket | undefined;
@@ -99,4 +102,9 @@ function smtpFailure(error: unknown, mail: Mail, target: Target, secrecy: StepSe
   const said = quotable ? excerptOf(plain(response ?? ''), secrecy, target) : `status ${responseCode}.`;
   const refused = ` refused ${REFUSED[code ?? ''] ?? 'the connection'}: `;
   return new StepFailure(concat('The mail server at ', target.label, refused, said), { retryable: responseCode < 500 });
+}
+
+/** Imported workflows often name no sender. */
+function senderOfLastResort({ credentials }: SmtpSettings): Tracked<string> {
+  return credentials?.user.value.includes('@') ? credentials.user : plain('veilrun@localhost');
 }
