@@ -16,8 +16,10 @@ test("a run's record shows chips for secrets, all the digits of a big integer, a
   expect(await page.content()).not.toContain(shop.key);
   expect(await page.locator('.react-flow__node [data-idle] strong').allInnerTexts()).toEqual(['Apologise']);
 
-  await page.getByRole('option', { name: 'Get Order' }).click();
   await page.waitForURL(/step=/);
+  const signInUrl = page.url();
+  await page.getByRole('option', { name: 'Get Order' }).click();
+  await page.waitForURL(({ href }) => href !== signInUrl);
   await page.reload();
   await sees(details, BIG_INTEGER);
 

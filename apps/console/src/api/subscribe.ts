@@ -23,6 +23,7 @@ export function subscribe<Result, Variables extends Record<string, unknown>>(
     url: `${location.origin.replace(/^http/, 'ws')}/graphql`,
     retryAttempts: 0,
     jsonMessageReviver: keepDigits,
+    jsonMessageReplacer: (_key, value: unknown) => (typeof value === 'bigint' ? String(value) : value),
   });
   let open = true;
   const end = (error?: ApiError): void => {

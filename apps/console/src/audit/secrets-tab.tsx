@@ -4,6 +4,7 @@ import { Link } from 'react-router';
 import { useAgentName } from '../api/choices';
 import { useApi, usePagedApi } from '../api/hooks';
 import { graphql } from '../generated';
+import { stepName } from '../graph/step-kinds';
 import { DataTable, PagedTable, Quiet } from '../ui/data-table';
 import { ChoiceFilter } from '../ui/filter-inputs';
 import { formatNumber } from '../ui/format';
@@ -94,7 +95,7 @@ function Trail({ secret }: { secret: string }): ReactNode {
           clickable
           columns={[
             { title: 'Agent', cell: ({ runId, agentId }) => <Link to={`/runs/${runId}`}>{agentName(agentId)}</Link> },
-            { title: 'Step', cell: ({ step }) => step },
+            { title: 'Step', cell: ({ step }) => step && stepName({ key: step }) },
             {
               title: 'Sent to',
               cell: ({ host }) =>

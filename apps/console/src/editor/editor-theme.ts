@@ -39,5 +39,23 @@ const look = EditorView.theme({
   '.cm-completionDetail': { marginLeft: '1rem', color: 'var(--muted)', fontStyle: 'normal' },
 });
 
+/** Left to replace highlighted text itself, Chromium copies its colour to a style attribute, which the policy blocks. */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data: text }, view) {
+    const { state } = view;
+    const { from, to } = state.selection.main;
+    if (inputType !== 'insertText' || !text || from === to || state.readOnly) return false;
+    const typing = state.update(state.replaceSelection(text), { userEvent: 'input.type', scrollIntoView: true });
+    const handled = state.facet(EditorView.inputHandler).some((handle) => handle(view, from, to, text, () => typing));
+    if (!handled) view.dispatch(typing);
+    return true;
+  },
+});
+
 /** Every CodeMirror view needs this: without the nonce, the content security policy blocks its styles. */
-export const editorTheme: Extension = [EditorView.cspNonce.of(styleNonce), look, syntaxHighlighting(highlights)];
+export const editorTheme: Extension = [
+  EditorView.cspNonce.of(styleNonce),
+  typeOverSelection,
+  look,
+  syntaxHighlighting(highlights),
+];

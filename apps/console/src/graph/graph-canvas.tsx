@@ -8,7 +8,7 @@ import { StepNode, type StepFlowNode } from './step-node';
 const NODE_TYPES = { step: StepNode };
 const EDGE_DEFAULTS = { labelBgPadding: [6, 3] as [number, number], labelBgBorderRadius: 5 };
 /** A large graph is not shrunk past legibility. */
-const FIT = { padding: 0.12, minZoom: 0.5, maxZoom: 1 };
+const FIT = { padding: '20px', minZoom: 0.5, maxZoom: 1 } as const;
 
 /** Class names for an edge that a run took, and for one that it did not. */
 export const EDGE_CLASSES = { taken: classes.taken, idle: classes.idle };
@@ -28,7 +28,7 @@ export function GraphCanvas({ children, ...flow }: ReactFlowProps<StepFlowNode, 
       {...flow}
     >
       <Background gap={18} size={1.2} />
-      <Controls showInteractive={false} fitViewOptions={{ maxZoom: 1 }} />
+      <Controls showInteractive={false} fitViewOptions={{ padding: FIT.padding, maxZoom: 1 }} />
       {children}
     </ReactFlow>
   );

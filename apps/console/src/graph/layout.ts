@@ -35,7 +35,7 @@ export function layOut({ steps, edges }: GraphShape, direction: 'TB' | 'LR' = 'T
     const members = steps.filter((step) => (step.parent ?? null) === parent);
     // Dagre keeps nodes in plain objects, where a step named `constructor` would not be safe.
     const ids = new Map(members.map(({ key }, index) => [key, `n${index}`]));
-    const graph = new Graph().setGraph({ rankdir: direction, nodesep: 32, ranksep: direction === 'TB' ? 48 : 72 });
+    const graph = new Graph().setGraph({ rankdir: direction, nodesep: 32, ranksep: direction === 'TB' ? 64 : 72 });
     for (const [key, id] of ids) graph.setNode(id, sizeOf(key));
     for (const edge of edges) {
       const [from, to] = [ids.get(edge.from), ids.get(edge.to)];

@@ -42,7 +42,7 @@ export function BarChart({ title, buckets, series, formatValue, formatStart }: B
       <div className={classes.chart} aria-hidden>
         <div className={classes.axis}>
           {[top, top / 2, 0].map((tick) => (
-            <span key={tick}>{formatValue(tick)}</span>
+            <span key={tick}>{tick && formatValue(tick)}</span>
           ))}
         </div>
         <div className={classes.plot}>

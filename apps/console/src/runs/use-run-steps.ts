@@ -37,6 +37,7 @@ const StepPage = graphql(`
 export type TimelineStep = TimelineStepFragment;
 
 export const LIVE_POLL_MS = 1500;
+const RETRY_MS = 5000;
 
 interface StepsSoFar {
   steps: TimelineStep[];
@@ -60,7 +61,7 @@ export function useRunSteps(id: string): UseQueryResult<StepsSoFar> {
         readOnMs: pageInfo.hasNextPage ? 10 : isUnfinished(run.status) && LIVE_POLL_MS,
       };
     },
-    refetchInterval: ({ state }) => (state.error ? false : (state.data?.readOnMs ?? false)),
+    refetchInterval: ({ state }) => (state.error ? RETRY_MS : (state.data?.readOnMs ?? false)),
     structuralSharing: false,
   });
 }

@@ -31,8 +31,11 @@ export function SignInPage(): ReactNode {
     switchViewer((await request(SignIn, { ...values, account })).signInBrowser);
   });
   const prefilled = params.has('account') && params.has('email');
+  const viewer = useViewerQuery().data;
+  const forSomeoneElse =
+    prefilled && (viewer?.email !== params.get('email') || viewer.account?.slug !== params.get('account'));
 
-  if (useViewerQuery().data) return <Navigate to={returnTo ?? '/'} replace />;
+  if (viewer && (signIn.isSuccess || !forSomeoneElse)) return <Navigate to={returnTo ?? '/'} replace />;
   return (
     <EntryCard
       title={asOperator ? 'Operator sign-in' : 'Sign in'}

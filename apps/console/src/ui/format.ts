@@ -17,7 +17,7 @@ export function countOf(count: number, noun: string): string {
 }
 
 export function formatDuration(ms: number): string {
-  if (ms > 0 && ms < 1) return '<1 ms';
+  if (ms < 1) return '<1 ms';
   if (Math.round(ms) < 1000) return `${Math.round(ms)} ms`;
   const seconds = Math.round(ms / 1000);
   if (seconds < 60) return `${Number((ms / 1000).toFixed(1))} s`;
