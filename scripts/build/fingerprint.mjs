@@ -25,5 +25,14 @@ export function stampMatches(stampFile, digest) {
 export const BUILD_STAMP = 'dist/.stamp';
 
 export function buildFingerprint() {
-  return fingerprint('apps', 'libs', 'prisma', 'scripts', 'package.json', 'package-lock.json', 'tsconfig.base.json');
+  return fingerprint(
+    'apps',
+    'examples',
+    'libs',
+    'prisma',
+    'scripts',
+    'package.json',
+    'package-lock.json',
+    'tsconfig.base.json',
+  );
 }

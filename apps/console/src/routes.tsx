@@ -14,6 +14,11 @@ const pages: RouteObject[] = [
   { index: true, element: <Landing /> },
   needing('runs:read', { path: 'overview', lazy: () => import('./overview/overview-page') }),
   needing('agents:read', { path: 'agents', lazy: () => import('./agents/agents-page') }),
+  needing(
+    'agents:write',
+    { path: 'agents/new', lazy: () => import('./builder/start/start-page') },
+    { path: 'agents/:id/edit', handle: { rail: true }, lazy: () => import('./builder/builder-page') },
+  ),
   needing('runs:start', { path: 'chat/:conversationId?', lazy: () => import('./chat/chat-page') }),
   needing(
     'runs:read-own',

@@ -16,7 +16,7 @@ import type { DataSource } from './ports/host';
 import { dataBag } from './scope/data-source';
 import { userAsJson } from './seed';
 
-type SourceName = 'account' | 'user' | 'execution' | 'action' | 'node' | 'variables' | 'steps';
+type SourceName = 'account' | 'user' | 'execution' | 'action' | 'node' | 'variables' | 'steps' | 'loop';
 
 export interface PreviewRequest {
   readonly template: Json;
@@ -76,6 +76,7 @@ function sampleScope({ sources, user, account, userData, detectors }: PreviewReq
     action: steps,
     previousAction: member(results, 'previous_action') ?? entriesOf(results).at(-1)?.[1],
     node: bagOf(plain(sample('node'))),
+    loop: bagOf(detected(sample('loop'))),
     execution: bagOf(plain(sampleExecution())),
   };
 }

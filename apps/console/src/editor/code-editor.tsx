@@ -1,9 +1,9 @@
 import { closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { bracketMatching, indentOnInput } from '@codemirror/language';
-import { Annotation, Compartment, type Extension } from '@codemirror/state';
+import { Annotation, Compartment, type ChangeSpec, type Extension } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
-import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useLayoutEffect, useRef, useState, type ReactNode } from 'react';
 import { editorTheme } from './editor-theme';
 
 interface CodeEditorProps {
@@ -14,21 +14,34 @@ interface CodeEditorProps {
   extensions: Extension;
   className?: string;
   onView?(view: EditorView): void;
+  /** Leaves out undo and the closing of brackets, for a page that sees to both itself. */
+  plain?: boolean;
 }
 
 const fromProps = Annotation.define<boolean>();
 
 /** Tab is left alone, so that the keyboard can always leave the editor. */
-const basics: Extension = [
-  editorTheme,
-  history(),
-  closeBrackets(),
-  bracketMatching(),
-  indentOnInput(),
-  keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
-];
+const basics: Extension = [editorTheme, bracketMatching(), indentOnInput(), keymap.of(defaultKeymap)];
+const standalone: Extension = [history(), closeBrackets(), keymap.of([...closeBracketsKeymap, ...historyKeymap])];
 
-export function CodeEditor({ label, value, onChange, extensions, className, onView }: CodeEditorProps): ReactNode {
+/** One change that spares the common start and end, so that the cursor and the scroll position stay. */
+function difference(old: string, text: string): ChangeSpec {
+  const most = Math.min(old.length, text.length);
+  let [start, end] = [0, 0];
+  while (start < most && old[start] === text[start]) start++;
+  while (start + end < most && old.at(-1 - end) === text.at(-1 - end)) end++;
+  return { from: start, to: old.length - end, insert: text.slice(start, text.length - end) };
+}
+
+export function CodeEditor({
+  label,
+  value,
+  onChange,
+  extensions,
+  className,
+  onView,
+  plain,
+}: CodeEditorProps): ReactNode {
   const parent = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(null);
   const [configuration] = useState(() => new Compartment());
@@ -40,7 +53,7 @@ export function CodeEditor({ label, value, onChange, extensions, className, onVi
     const created = new EditorView({
       parent: parent.current ?? undefined,
       doc: value,
-      extensions: [configuration.of([]), basics, reportEdits],
+      extensions: [configuration.of([]), plain ? [] : standalone, basics, reportEdits],
     });
     onView?.(created);
     return created;
@@ -56,10 +69,9 @@ export function CodeEditor({ label, value, onChange, extensions, className, onVi
     view.current?.dispatch({ effects: configuration.reconfigure([extensions, named]) });
   }, [configuration, extensions, label]);
 
-  useEffect(() => {
-    const text = view.current?.state.doc;
-    if (!text || text.toString() === value) return;
-    view.current?.dispatch({ changes: { from: 0, to: text.length, insert: value }, annotations: fromProps.of(true) });
+  useLayoutEffect(() => {
+    const text = view.current?.state.doc.toString() ?? value;
+    if (text !== value) view.current?.dispatch({ changes: difference(text, value), annotations: fromProps.of(true) });
   }, [value]);
 
   return <div ref={parent} className={className} />;

@@ -74,6 +74,9 @@ export class PreviewSources {
 
   @Field(() => JsonScalar, { nullable: true, description: 'What `Steps` holds.' })
   steps?: Json;
+
+  @Field(() => JsonScalar, { nullable: true, description: 'What `Loop` holds: `item` and `index`.' })
+  loop?: Json;
 }
 
 @ObjectType({ description: 'A rendered template.' })

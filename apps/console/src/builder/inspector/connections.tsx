@@ -1,0 +1,83 @@
+import { NativeSelect, Text } from '@mantine/core';
+import { IconArrowRight, IconX } from '@tabler/icons-react';
+import type { ReactNode } from 'react';
+import { useBuilder, BuilderContext, type Builder } from '../builder-context';
+import { branchesOf, scopeOf, type Link, type Step } from '../document/parse';
+import { connect, connectionFault, disconnect, writeOutEdges } from '../document/step-edits';
+import { Field, IconButton } from '../fields/field';
+import classes from '../fields/fields.module.css';
+import { Choice } from '../fields/schema-fields';
+import { TestEditor, TestForm } from '../fields/test-editor';
+
+/** The fields of an edge can be edited while it is still implied by the order of the steps. */
+function withEdgesWrittenOut(builder: Builder, step: Step): Builder {
+  const edit: Builder['edit'] = (change, group) =>
+    builder.edit((editor) => {
+      writeOutEdges(editor, scopeOf(step));
+      change(editor);
+    }, group);
+  return { ...builder, edit, set: (path, value) => edit((editor) => editor.set(path, value), path.join()) };
+}
+
+function LinkCard({ link }: { link: Link }): ReactNode {
+  const { edit, selection } = useBuilder();
+  const { to, path } = link;
+  const labels = branchesOf(link.from);
+  const when = { label: `Condition of the way to ${to.name}`, path: [...path, 'when'] };
+  return (
+    <div className={classes.card} data-selected={selection?.link === link.id || undefined}>
+      <div className={classes.cardHead}>
+        <Text fw={600} truncate>
+          <IconArrowRight size={13} aria-hidden /> {to.name}
+        </Text>
+        <IconButton
+          label={`Disconnect ${to.name}`}
+          icon={IconX}
+          onClick={() => edit((editor) => disconnect(editor, link))}
+        />
+      </div>
+      {labels.length > 0 && (
+        <Field label="On branch">
+          <Choice label={`Branch that leads to ${to.name}`} path={[...path, 'branch']} choices={labels} unset="Any" />
+        </Field>
+      )}
+      <Field label="Only when" path={path} tools={<TestForm {...when} />}>
+        <TestEditor {...when} optional />
+      </Field>
+    </div>
+  );
+}
+
+/** The edges that leave a step. All that the mouse can do to them in the graph can be done here by keyboard. */
+export function Connections({ step }: { step: Step }): ReactNode {
+  const builder = useBuilder();
+  const { draft, edit } = builder;
+  const targets = draft.steps.filter((other) => !connectionFault(draft, step, other));
+  if (step.type === 'output') return <Text c="dimmed">An output step ends its path.</Text>;
+  return (
+    <>
+      <BuilderContext value={withEdgesWrittenOut(builder, step)}>
+        {draft.links
+          .filter(({ from }) => from === step)
+          .map((link) => (
+            <LinkCard key={link.id} link={link} />
+          ))}
+      </BuilderContext>
+      <Field label="Connect to" hint="Or drag from the dot under a step. Steps that are ready run in parallel.">
+        <NativeSelect
+          aria-label="Connect to"
+          value=""
+          disabled={targets.length === 0}
+          data={[
+            { value: '', label: targets.length > 0 ? 'Choose a step…' : 'No other step can follow' },
+            ...targets.map(({ id, name }) => ({ value: id, label: name })),
+          ]}
+          onChange={({ currentTarget }) => {
+            const target = targets.find(({ id }) => id === currentTarget.value);
+            if (target) edit((editor) => connect(editor, step, target));
+          }}
+        />
+      </Field>
+    </>
+  );
+}

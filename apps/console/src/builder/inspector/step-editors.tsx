@@ -1,0 +1,230 @@
+import { javascript } from '@codemirror/lang-javascript';
+import { python } from '@codemirror/lang-python';
+import type { Extension } from '@codemirror/state';
+import { lineNumbers } from '@codemirror/view';
+import { Switch } from '@mantine/core';
+import { getOwn } from '@veilrun/core';
+import type { ReactNode } from 'react';
+import { useAgentChoices } from '../../api/choices';
+import { openDialog } from '../../ui/dialogs';
+import { ListInput } from '../../ui/list-input';
+import { useBuilder } from '../builder-context';
+import { branchesOf } from '../document/parse';
+import { freeName, listOf, mapOf, textOf, valueAt } from '../document/paths';
+import { renameBranch } from '../document/step-edits';
+import { AddRow, Field } from '../fields/field';
+import { ListEditor } from '../fields/list-editor';
+import { NameInput } from '../fields/name-input';
+import { Choice, SchemaField, type FieldEditor, type SchemaFieldProps } from '../fields/schema-fields';
+import { TestEditor, TestForm } from '../fields/test-editor';
+import { TextBox } from '../fields/text-box';
+import { TEXT } from '../fields/use-typed';
+import { AnyBox, MapEditor, ValueField } from '../fields/value-editors';
+import { NewVariableDialog } from '../tabs/new-variable-dialog';
+
+const LANGUAGES: Record<string, Extension> = {
+  javascript: [javascript(), lineNumbers()],
+  typescript: [javascript({ typescript: true }), lineNumbers()],
+  python: [python(), lineNumbers()],
+};
+
+/** A field that takes its label, hint and problems from the schema, around an editor of its own. */
+function framed(Editor: FieldEditor): FieldEditor {
+  return (props) => (
+    <Field label={props.label} path={props.path} hint={props.schema.description}>
+      <Editor {...props} />
+    </Field>
+  );
+}
+
+/** A list or a choice cannot show a template, so a field that holds one gets the general editor. */
+function unlessTemplate(Editor: FieldEditor): FieldEditor {
+  return function Guarded(props) {
+    const value = valueAt(useBuilder().draft.value, props.path);
+    return /\{[{%]/.test(textOf(value)) ? <SchemaField {...props} /> : <Editor {...props} />;
+  };
+}
+
+const namedTexts = (noun: string): FieldEditor =>
+  unlessTemplate(
+    framed(({ path, literal }) => (
+      <MapEditor path={path} noun={noun} codec={TEXT} kind={literal ? 'literal' : 'template'} optional />
+    )),
+  );
+
+const LongText = framed(({ label, path, optional }) => (
+  <TextBox label={label} path={path} optional={optional} rows={4} />
+));
+const OneValue = framed(({ label, path, optional }) => <AnyBox label={label} path={path} optional={optional} />);
+
+function Method(props: SchemaFieldProps): ReactNode {
+  return (
+    <SchemaField
+      {...props}
+      schema={{ ...props.schema, anyOf: [{ enum: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD'] }] }}
+    />
+  );
+}
+
+function Source({ label, path }: SchemaFieldProps): ReactNode {
+  const language = textOf(mapOf(useBuilder().step?.written.with).language);
+  return (
+    <TextBox
+      label={label}
+      path={path}
+      kind="literal"
+      rows={10}
+      language={getOwn(LANGUAGES, language) ?? LANGUAGES.javascript}
+    />
+  );
+}
+
+function Branches({ path }: SchemaFieldProps): ReactNode {
+  const { draft, step, edit } = useBuilder();
+  if (!step) return null;
+  const labels = branchesOf(step);
+  const rename = (index: number, label: string): void => {
+    if (labels.includes(label)) throw new Error('Another branch has this label.');
+    edit((editor) => renameBranch(editor, step, index, label));
+  };
+  return (
+    <ListEditor
+      path={path}
+      noun="branch"
+      fresh={{ branch: { label: freeName('branch', (label) => labels.includes(label)), when: '' } }}
+      head={(at, index) => (
+        <>
+          <NameInput
+            aria-label={`Label of branch ${index + 1}`}
+            name={textOf(valueAt(draft.value, [...at, 'label']))}
+            onRename={(label) => rename(index, label)}
+          />
+          <TestForm label={`branch ${index + 1}`} path={[...at, 'when']} />
+        </>
+      )}
+    >
+      {(at, index) => <TestEditor label={`Condition of branch ${index + 1}`} path={[...at, 'when']} />}
+    </ListEditor>
+  );
+}
+
+function Prompt({ label, path }: SchemaFieldProps): ReactNode {
+  const { draft, edit } = useBuilder();
+  const prompt = valueAt(draft.value, path);
+  if (!Array.isArray(prompt)) {
+    const segments = [
+      { role: 'system', text: '' },
+      { role: 'user', text: prompt ?? '' },
+    ];
+    return (
+      <>
+        <TextBox label={label} path={path} rows={4} />
+        <AddRow onClick={() => edit((editor) => editor.set(path, segments))}>Add a system segment</AddRow>
+      </>
+    );
+  }
+  return (
+    <ListEditor
+      path={path}
+      noun="segment"
+      fresh={{ segment: { role: 'user', text: '' } }}
+      head={(at, index) => (
+        <Choice
+          label={`Role of segment ${index + 1}`}
+          path={[...at, 'role']}
+          choices={['system', 'user', 'assistant']}
+          unset="Default (user)"
+        />
+      )}
+    >
+      {(at, index) => <TextBox label={`Segment ${index + 1}`} path={[...at, 'text']} rows={3} />}
+    </ListEditor>
+  );
+}
+
+function Names({ label, path, choices }: SchemaFieldProps & { choices?: string[] }): ReactNode {
+  const { draft, edit } = useBuilder();
+  const names = listOf(valueAt(draft.value, path)).map(textOf);
+  return (
+    <ListInput
+      aria-label={label}
+      data={choices}
+      value={names}
+      onChange={(list) => edit((editor) => editor.set(path, list.length > 0 ? list : undefined, true))}
+    />
+  );
+}
+
+const useAgentIds = (): string[] => useAgentChoices().map(({ value }) => value);
+
+function Tools(props: SchemaFieldProps): ReactNode {
+  return <Names {...props} choices={useAgentIds()} />;
+}
+
+function AgentChoice({ label, path }: SchemaFieldProps): ReactNode {
+  return <Choice label={label} path={path} choices={useAgentIds()} />;
+}
+
+function VariableChoice({ path }: SchemaFieldProps): ReactNode {
+  const { draft, schema, edit } = useBuilder();
+  const names = Object.keys(mapOf(draft.value.variables));
+  const dialog = <NewVariableDialog draft={draft} schema={schema} edit={edit} setter={path} />;
+  return (
+    <Field label="Variable" path={path} tools={<AddRow onClick={() => openDialog(dialog)}>New variable</AddRow>}>
+      <Choice label="Variable" path={path} choices={names} />
+    </Field>
+  );
+}
+
+function Sensitive(props: SchemaFieldProps): ReactNode {
+  const { draft, edit } = useBuilder();
+  const whole = valueAt(draft.value, props.path) === true;
+  return (
+    <>
+      <Switch
+        label="Filter the whole result"
+        checked={whole}
+        onChange={() => edit((editor) => editor.set(props.path, whole ? undefined : true))}
+      />
+      {!whole && <Names {...props} label="Sensitive paths" />}
+    </>
+  );
+}
+
+interface StepForm {
+  /** Optional fields that are shown from the start. */
+  upfront?: string[];
+  editors?: Record<string, FieldEditor>;
+}
+
+/** What the schema cannot say about each type's form. A field that is not named here gets an editor from its schema. */
+export const STEP_FORMS: Record<string, StepForm> = {
+  http: {
+    upfront: ['method', 'headers'],
+    editors: {
+      method: Method,
+      headers: namedTexts('header'),
+      query: namedTexts('parameter'),
+      body: ({ label, path }) => <ValueField label={label} path={path} optional startsAs="Fields" />,
+    },
+  },
+  condition: { editors: { branches: framed(Branches) } },
+  'set-variable': { editors: { name: VariableChoice, value: OneValue } },
+  loop: { upfront: ['concurrency'] },
+  code: { upfront: ['language', 'input'], editors: { source: framed(Source) } },
+  ai: { upfront: ['apiKey'], editors: { prompt: framed(Prompt), tools: unlessTemplate(framed(Tools)) } },
+  email: {
+    upfront: ['to', 'subject', 'text'],
+    editors: { to: OneValue, cc: OneValue, bcc: OneValue, replyTo: OneValue, text: LongText, html: LongText },
+  },
+  wait: { upfront: ['seconds', 'until'] },
+  agent: { upfront: ['input', 'wait'], editors: { agent: unlessTemplate(framed(AgentChoice)) } },
+  output: { upfront: ['message'], editors: { message: LongText } },
+};
+
+export const OPTION_EDITORS: Record<string, FieldEditor> = {
+  sensitive: framed(Sensitive),
+  outputs: namedTexts('output'),
+  data: (props) => <SchemaField {...props} literal={false} />,
+  result: (props) => <SchemaField {...props} literal={false} />,
+};

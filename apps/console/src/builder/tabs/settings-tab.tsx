@@ -1,0 +1,69 @@
+import { Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Section } from '../../ui/page';
+import { useBuilder } from '../builder-context';
+import classes from '../builder.module.css';
+import { textOf, valueAt, type Path } from '../document/paths';
+import fields from '../fields/fields.module.css';
+import { ListEditor } from '../fields/list-editor';
+import { labelOf } from '../fields/schema';
+import { SchemaFields } from '../fields/schema-fields';
+
+function Triggers(): ReactNode {
+  const { draft, schema } = useBuilder();
+  const typeAt = (path: Path): string => textOf(valueAt(draft.value, [...path, 'type']));
+  return (
+    <ListEditor
+      path={['triggers']}
+      noun="trigger"
+      fresh={{ schedule: { type: 'schedule', cron: '0 9 * * 1-5' }, webhook: { type: 'webhook' } }}
+      head={(path) => (
+        <Text fw={600} pl={4}>
+          {labelOf(typeAt(path))}
+        </Text>
+      )}
+    >
+      {(path) => {
+        const trigger = schema.triggers.get(typeAt(path)) ?? {};
+        const keys = Object.keys(trigger.properties ?? {}).filter((key) => key !== 'type');
+        return (
+          <div key={typeAt(path)} className={`${fields.form} ${classes.inset}`}>
+            {typeAt(path) === 'webhook' && (
+              <Text c="dimmed" size="xs">
+                Once it is published, an admin gets its address under Settings, Webhooks.
+              </Text>
+            )}
+            <SchemaFields literal path={path} schema={trigger} keys={keys} upfront={[]} />
+          </div>
+        );
+      }}
+    </ListEditor>
+  );
+}
+
+export function SettingsTab(): ReactNode {
+  const { file } = useBuilder().schema;
+  return (
+    <div className={classes.sheet}>
+      <div className={classes.columns}>
+        <div>
+          <Section title="Agent">
+            <SchemaFields
+              literal
+              path={[]}
+              schema={file}
+              keys={['name', 'description', 'inputSchema', 'outputSchema']}
+              upfront={['name', 'description']}
+            />
+          </Section>
+          <Section title="Expressions">
+            <SchemaFields literal path={['settings']} schema={file.properties?.settings ?? {}} />
+          </Section>
+        </div>
+        <Section title="Triggers" description="Chat and the API can always start the agent. A trigger is one more way.">
+          <Triggers />
+        </Section>
+      </div>
+    </div>
+  );
+}
