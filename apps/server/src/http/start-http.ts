@@ -35,7 +35,7 @@ export async function startHttp(platform: Platform): Promise<HttpServer> {
   fastify.setReplySerializer((payload) => stringifyJson(payload as Json));
   // Nest sets its handler after its routes, which would keep Fastify's own: that one answers with any error's message.
   fastify.setErrorHandler((error, _request, reply) => sendRefusal(reply, toRefusal(error)));
-  adapter.setErrorHandler = () => fastify;
+  adapter.setErrorHandler = () => adapter.getInstance();
   addBodyParsers(fastify, settings.limits);
   fastify.addHook('onRequest', (_request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff').header('cache-control', 'no-store');

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { captureProcessOutput, logger, setLogLevel } from '@veilrun/logging';
 import { withPlatform, type Platform } from '../platform/open-platform';
 import type { Settings } from '../settings';
@@ -17,6 +18,9 @@ export async function runUntilStopped(
   preload?: () => void,
 ): Promise<void> {
   setLogLevel(settings.logLevel);
+  // Prisma's query compiler is WebAssembly, and optimizing it takes tens of MiB that the process never gives back.
+  // Runs do not go through Prisma, and code steps have processes of their own.
+  setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
   // Listening begins first, so that a signal during start-up cannot leave the embedded database running.
   const stopAsked = new Promise<void>((resolve) => {
     for (const signal of STOP_SIGNALS) process.on(signal, () => resolve());
