@@ -1,4 +1,482 @@
--- Runs, their queue, conversations, kept variables and triggers.
+-- =============================================================================
+-- Accounts, row-level security, keys and data
+-- =============================================================================
+
+CREATE TABLE accounts (
+  id uuid PRIMARY KEY DEFAULT gen_random_uuid(),
+  slug text NOT NULL UNIQUE,
+  name text NOT NULL,
+  suspended boolean NOT NULL DEFAULT false,
+  revision integer NOT NULL DEFAULT 1,
+  settings jsonb NOT NULL DEFAULT '{}',
+  limits jsonb NOT NULL DEFAULT '{}',
+  created_at timestamptz(3) NOT NULL DEFAULT now()
+);
+
+-- Null when no account is set, and then no row matches.
+CREATE FUNCTION current_account() RETURNS uuid LANGUAGE sql STABLE PARALLEL SAFE
+RETURN nullif(current_setting('veilrun.account', true), '')::uuid;
+
+-- It lasts until the transaction ends, so a pooled connection never carries an account over.
+CREATE FUNCTION set_account(account uuid) RETURNS text LANGUAGE sql
+RETURN set_config('veilrun.account', account::text, true);
+
+-- FORCE makes the policy bind the table's owner too, which is the role that the server uses.
+CREATE FUNCTION bind_to_account(account_table regclass) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  EXECUTE format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY', account_table);
+  EXECUTE format('CREATE POLICY own_account ON %s USING (account_id = current_account())', account_table);
+END $$;
+
+CREATE TABLE sealed_columns (
+  table_name text NOT NULL,
+  column_name text NOT NULL,
+  binding_sql text NOT NULL,
+  PRIMARY KEY (table_name, column_name)
+);
+
+-- binding_sql is an expression over the row. It gives the text that the value was bound to when it was sealed.
+CREATE FUNCTION declare_sealed(table_name text, column_name text, binding_sql text) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  -- A slip fails here, and not in the middle of a rotation.
+  EXECUTE format('SELECT (%s)::text, %I::bytea, account_id FROM %I LIMIT 0', binding_sql, column_name, table_name);
+  INSERT INTO sealed_columns VALUES (table_name, column_name, binding_sql);
+END $$;
+
+CREATE TABLE master_key_state (
+  only_row boolean PRIMARY KEY DEFAULT true CHECK (only_row),
+  active_id text NOT NULL,
+  previous_id text
+);
+
+CREATE TABLE server_keys (
+  purpose text PRIMARY KEY,
+  master_id text NOT NULL,
+  wrapped bytea NOT NULL
+);
+
+CREATE TABLE account_keys (
+  account_id uuid NOT NULL,
+  version integer NOT NULL,
+  stage text NOT NULL CHECK (stage IN ('announced', 'resealing', 'settled')),
+  master_id text NOT NULL,
+  wrapped bytea NOT NULL,
+  created_at timestamptz(3) NOT NULL DEFAULT now(),
+  PRIMARY KEY (account_id, version)
+);
+SELECT bind_to_account('account_keys');
+
+CREATE TABLE data_entries (
+  id uuid PRIMARY KEY,
+  account_id uuid NOT NULL,
+  user_id uuid,
+  key text NOT NULL,
+  secret boolean NOT NULL,
+  allowed_hosts text[] NOT NULL,
+  sealed_value bytea NOT NULL,
+  updated_at timestamptz(3) NOT NULL,
+  UNIQUE NULLS NOT DISTINCT (account_id, user_id, key)
+);
+SELECT bind_to_account('data_entries');
+-- With the flag in the binding, a secret whose flag is cleared in the table no longer opens.
+SELECT declare_sealed('data_entries', 'sealed_value', $$'data_entries:' || id || ':' || secret$$);
+
+-- =============================================================================
+-- The audit log
+-- =============================================================================
+
+-- One append takes one number, and its events count up from it. The step leaves room for the largest append.
+CREATE SEQUENCE audit_seq INCREMENT BY 1048576;
+
+CREATE TABLE audit_events (
+  account_id uuid NOT NULL,
+  -- A UUIDv7 made from `at`, so that the primary key is also the index by time.
+  id uuid NOT NULL,
+  -- The order of writing, which holds even when the clocks of two servers disagree.
+  seq bigint NOT NULL,
+  at timestamptz(3) NOT NULL,
+  action text NOT NULL,
+  actor_type text NOT NULL,
+  actor_id text,
+  address text,
+  target text,
+  run_id uuid,
+  agent_id text,
+  subject_user_id text,
+  step text,
+  secret_uses json,
+  payload_digest bytea NOT NULL,
+  salt uuid,
+  dropped_by uuid,
+  -- JSON as text: jsonb refuses NUL and would not give back the bytes that the digest covers.
+  payload text,
+  PRIMARY KEY (account_id, id)
+);
+CREATE INDEX audit_events_by_run ON audit_events (account_id, run_id, seq) WHERE run_id IS NOT NULL;
+CREATE INDEX audit_events_by_agent ON audit_events (account_id, agent_id, id) WHERE agent_id IS NOT NULL;
+CREATE INDEX audit_events_by_actor ON audit_events (account_id, actor_id, id) WHERE actor_id IS NOT NULL;
+CREATE INDEX audit_events_by_action ON audit_events (account_id, action, id);
+CREATE INDEX audit_events_by_subject ON audit_events (account_id, subject_user_id, id)
+  WHERE subject_user_id IS NOT NULL;
+
+-- An index of audit_events.secret_uses, which verification compares with it. `host` is empty if none was called.
+CREATE TABLE audit_secret_uses (
+  account_id uuid NOT NULL,
+  secret text NOT NULL,
+  event_id uuid NOT NULL,
+  owner text NOT NULL,
+  host text NOT NULL,
+  run_id uuid,
+  PRIMARY KEY (account_id, secret, event_id, owner, host)
+);
+
+-- Appends that are not chained yet. A row shows when its append commits, so one that commits late is not passed over.
+CREATE TABLE audit_pending (
+  account_id uuid NOT NULL,
+  seq bigint NOT NULL,
+  event_ids uuid[] NOT NULL,
+  digests bytea NOT NULL,
+  mac bytea NOT NULL,
+  PRIMARY KEY (account_id, seq)
+) WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000, vacuum_truncate = false);
+
+-- The chain. Each checkpoint lists the events that it adds.
+CREATE TABLE audit_checkpoints (
+  account_id uuid NOT NULL,
+  number bigint NOT NULL,
+  events bigint NOT NULL,
+  at timestamptz(3) NOT NULL,
+  hash bytea NOT NULL,
+  signature bytea NOT NULL,
+  mac bytea NOT NULL,
+  event_ids uuid[] NOT NULL,
+  event_seqs bigint[] NOT NULL,
+  digests bytea NOT NULL,
+  PRIMARY KEY (account_id, number)
+);
+ALTER TABLE audit_checkpoints ALTER digests SET STORAGE EXTERNAL, ALTER event_ids SET STORAGE EXTERNAL;
+
+-- For text search: runs of consecutive events, each with a Bloom filter of its text. They are built in the background,
+-- cost an append nothing, and may be deleted at any time. A segment with no filter is read by every search.
+CREATE TABLE audit_text_segments (
+  account_id uuid NOT NULL,
+  first_id uuid NOT NULL,
+  last_id uuid NOT NULL,
+  -- The newest checkpoint when the segment was made.
+  checkpoint bigint NOT NULL,
+  filter bytea,
+  PRIMARY KEY (account_id, last_id)
+);
+ALTER TABLE audit_text_segments ALTER filter SET STORAGE PLAIN;
+CREATE INDEX audit_text_segments_unfilled ON audit_text_segments (account_id, last_id) WHERE filter IS NULL;
+
+SELECT bind_to_account('audit_text_segments');
+SELECT bind_to_account('audit_events');
+SELECT bind_to_account('audit_secret_uses');
+SELECT bind_to_account('audit_pending');
+SELECT bind_to_account('audit_checkpoints');
+
+-- The sealer's one look across accounts, at a table of ids and digests.
+CREATE POLICY sealer_finds_work ON audit_pending FOR SELECT
+  USING (current_setting('veilrun.finding_unsealed', true) = 'on');
+
+CREATE FUNCTION audit_unsealed_accounts() RETURNS SETOF uuid LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM set_config('veilrun.finding_unsealed', 'on', true);
+  RETURN QUERY SELECT DISTINCT account_id FROM audit_pending;
+  PERFORM set_config('veilrun.finding_unsealed', '', true);
+END $$;
+
+-- `batch` comes from AuditWriter.batch. The caller has set the account.
+CREATE FUNCTION audit_append(account uuid, batch json) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+  base bigint;
+  head record;
+BEGIN
+  SELECT * INTO head FROM json_to_record(batch) AS fields (
+    actor_type text, actor_id text, address text, ids uuid[], digests text, mac text, uses json, events json);
+  IF head.ids IS NULL THEN RETURN; END IF;
+  base := nextval('audit_seq');
+
+  INSERT INTO audit_events (account_id, id, seq, at, action, actor_type, actor_id, address, target, run_id, agent_id,
+    subject_user_id, step, secret_uses, payload_digest, salt, payload)
+  SELECT account, head.ids[e.n], base + e.n, e.at, e.action, head.actor_type, head.actor_id, head.address, e.target,
+    e.run, e.agent, e.subject, e.step, e.uses, decode(e.digest, 'hex'), e.salt, e.payload
+  FROM json_to_recordset(head.events) AS e (n int, at timestamptz, action text, target text, run uuid, agent text,
+    subject text, step text, uses json, digest text, salt uuid, payload text);
+
+  INSERT INTO audit_pending (account_id, seq, event_ids, digests, mac)
+  VALUES (account, base, head.ids, decode(head.digests, 'hex'), decode(head.mac, 'hex'));
+
+  IF head.uses IS NOT NULL THEN
+    INSERT INTO audit_secret_uses (account_id, secret, event_id, owner, host, run_id)
+    SELECT account, u.secret, u.event, u.owner, coalesce(u.host, ''), u.run
+    FROM json_to_recordset(head.uses) AS u (secret text, event uuid, owner text, host text, run uuid);
+  END IF;
+END $$;
+
+CREATE FUNCTION audit_refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  RAISE EXCEPTION 'The audit log is append-only: % on % is refused.', TG_OP, TG_TABLE_NAME
+    USING ERRCODE = 'insufficient_privilege';
+END $$;
+
+CREATE FUNCTION audit_account_exists(account uuid) RETURNS boolean LANGUAGE sql STABLE AS $$
+  SELECT EXISTS (SELECT FROM accounts WHERE id = account)
+$$;
+
+-- The one update allowed: the payload and its salt go, in the name of an event that records a drop.
+CREATE FUNCTION audit_is_payload_drop(was audit_events, becomes audit_events) RETURNS boolean
+LANGUAGE plpgsql AS $$
+DECLARE
+  drops CONSTANT text[] := ARRAY['payloads.expired', 'user.erased'];
+BEGIN
+  IF was.payload IS NULL OR was.action = ANY (drops) THEN RETURN false; END IF;
+  was.payload := NULL;
+  was.salt := NULL;
+  was.dropped_by := becomes.dropped_by;
+  RETURN was::text = becomes::text AND coalesce((
+    SELECT action FROM audit_events WHERE account_id = becomes.account_id AND id = becomes.dropped_by
+  ) = ANY (drops), false);
+END $$;
+
+CREATE TRIGGER refuse_update BEFORE UPDATE ON audit_events
+  FOR EACH ROW WHEN (NOT audit_is_payload_drop(OLD, NEW)) EXECUTE FUNCTION audit_refuse_change();
+CREATE TRIGGER refuse_update BEFORE UPDATE ON audit_secret_uses EXECUTE FUNCTION audit_refuse_change();
+CREATE TRIGGER refuse_update BEFORE UPDATE ON audit_checkpoints EXECUTE FUNCTION audit_refuse_change();
+CREATE TRIGGER refuse_update BEFORE UPDATE ON audit_pending EXECUTE FUNCTION audit_refuse_change();
+CREATE TRIGGER refuse_truncate BEFORE TRUNCATE ON audit_pending EXECUTE FUNCTION audit_refuse_change();
+
+DO $$
+DECLARE
+  name text;
+BEGIN
+  FOREACH name IN ARRAY ARRAY['audit_events', 'audit_secret_uses', 'audit_checkpoints'] LOOP
+    EXECUTE format('CREATE TRIGGER refuse_delete BEFORE DELETE ON %I FOR EACH ROW
+      WHEN (audit_account_exists(OLD.account_id)) EXECUTE FUNCTION audit_refuse_change()', name);
+    EXECUTE format('CREATE TRIGGER refuse_truncate BEFORE TRUNCATE ON %I EXECUTE FUNCTION audit_refuse_change()', name);
+  END LOOP;
+END $$;
+
+-- =============================================================================
+-- Operators, users, sessions and API keys
+-- =============================================================================
+
+-- Operators belong to no account. Tokens are stored as SHA-256 digests and passwords as scrypt hashes.
+CREATE TABLE operators (
+  id uuid PRIMARY KEY,
+  email text NOT NULL UNIQUE,
+  password_hash text NOT NULL,
+  created_at timestamptz(3) NOT NULL DEFAULT now()
+);
+
+CREATE TABLE operator_sessions (
+  id uuid PRIMARY KEY,
+  operator_id uuid NOT NULL REFERENCES operators ON DELETE CASCADE,
+  token_hash bytea NOT NULL UNIQUE,
+  address text,
+  created_at timestamptz(3) NOT NULL DEFAULT now(),
+  expires_at timestamptz(3) NOT NULL
+);
+
+CREATE TABLE users (
+  id uuid PRIMARY KEY,
+  account_id uuid NOT NULL REFERENCES accounts ON DELETE CASCADE,
+  email text NOT NULL,
+  name text NOT NULL,
+  password_hash text,
+  roles text[] NOT NULL,
+  groups text[] NOT NULL,
+  disabled boolean NOT NULL DEFAULT false,
+  created_at timestamptz(3) NOT NULL DEFAULT now(),
+  UNIQUE (account_id, email),
+  UNIQUE (account_id, id)
+);
+SELECT bind_to_account('users');
+
+CREATE TABLE sessions (
+  id uuid PRIMARY KEY,
+  account_id uuid NOT NULL,
+  user_id uuid NOT NULL,
+  token_hash bytea NOT NULL UNIQUE,
+  address text,
+  created_at timestamptz(3) NOT NULL DEFAULT now(),
+  expires_at timestamptz(3) NOT NULL,
+  FOREIGN KEY (account_id, user_id) REFERENCES users (account_id, id) ON DELETE CASCADE
+);
+CREATE INDEX ON sessions (account_id, user_id);
+SELECT bind_to_account('sessions');
+
+CREATE TABLE api_keys (
+  id uuid PRIMARY KEY,
+  account_id uuid NOT NULL REFERENCES accounts ON DELETE CASCADE,
+  name text NOT NULL,
+  token_hash bytea NOT NULL UNIQUE,
+  roles text[] NOT NULL,
+  revoked boolean NOT NULL DEFAULT false,
+  created_at timestamptz(3) NOT NULL DEFAULT now(),
+  expires_at timestamptz(3),
+  last_used_at timestamptz(3)
+);
+CREATE INDEX ON api_keys (account_id, id);
+SELECT bind_to_account('api_keys');
+
+CREATE TABLE password_links (
+  user_id uuid PRIMARY KEY,
+  account_id uuid NOT NULL,
+  token_hash bytea NOT NULL UNIQUE,
+  expires_at timestamptz(3) NOT NULL,
+  FOREIGN KEY (account_id, user_id) REFERENCES users (account_id, id) ON DELETE CASCADE
+);
+SELECT bind_to_account('password_links');
+
+-- `subject` is a keyed digest of the account and address that were typed. An empty subject or address stands for all.
+CREATE TABLE sign_in_attempts (
+  subject text NOT NULL,
+  address text NOT NULL,
+  attempts integer NOT NULL,
+  resets_at timestamptz(3) NOT NULL,
+  PRIMARY KEY (subject, address)
+);
+CREATE INDEX ON sign_in_attempts (resets_at);
+
+-- Unlogged, because it is written several times a second and a crash costs one minute's count.
+CREATE UNLOGGED TABLE request_counts (
+  account_id uuid PRIMARY KEY REFERENCES accounts ON DELETE CASCADE,
+  requests integer NOT NULL,
+  resets_at timestamptz(3) NOT NULL
+);
+SELECT bind_to_account('request_counts');
+
+-- Each function below sets the account and reads within it, so that a request is authenticated in one round trip.
+CREATE FUNCTION authenticate_session(account uuid, digest bytea)
+RETURNS TABLE (credential_id uuid, revision integer, limits jsonb, name text, roles text[], user_id uuid, email text, groups text[])
+LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM set_account(account);
+  RETURN QUERY
+    SELECT s.id, a.revision, a.limits, u.name, u.roles, u.id, u.email, u.groups
+    FROM sessions s JOIN users u ON u.id = s.user_id JOIN accounts a ON a.id = s.account_id
+    WHERE s.token_hash = digest AND s.expires_at > now() AND NOT u.disabled AND NOT a.suspended;
+END $$;
+
+CREATE FUNCTION authenticate_api_key(account uuid, digest bytea)
+RETURNS TABLE (credential_id uuid, revision integer, limits jsonb, name text, roles text[])
+LANGUAGE plpgsql AS $$
+DECLARE
+  last_used timestamptz;
+BEGIN
+  PERFORM set_account(account);
+  SELECT k.id, a.revision, a.limits, k.name, k.roles, k.last_used_at
+  INTO credential_id, revision, limits, name, roles, last_used
+  FROM api_keys k JOIN accounts a ON a.id = k.account_id
+  WHERE k.token_hash = digest AND NOT k.revoked AND (k.expires_at IS NULL OR k.expires_at > now()) AND NOT a.suspended;
+  IF NOT FOUND THEN RETURN; END IF;
+  -- At most one write a minute, and no request waits for another's.
+  IF last_used IS NULL OR last_used < now() - interval '1 minute' THEN
+    UPDATE api_keys SET last_used_at = now() WHERE id = (
+      SELECT id FROM api_keys
+      WHERE id = credential_id AND last_used_at IS NOT DISTINCT FROM last_used
+      FOR UPDATE SKIP LOCKED);
+  END IF;
+  RETURN NEXT;
+END $$;
+
+-- For queued work: a user, an API key, or with any other type the account alone.
+CREATE FUNCTION find_actor(account uuid, actor_type text, actor_id uuid)
+RETURNS TABLE (revision integer, limits jsonb, name text, roles text[], user_id uuid, email text, groups text[])
+LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM set_account(account);
+  RETURN QUERY
+    SELECT a.revision, a.limits, coalesce(u.name, k.name), coalesce(u.roles, k.roles, '{}'), u.id, u.email, u.groups
+    FROM accounts a
+    LEFT JOIN users u ON actor_type = 'user' AND u.id = actor_id AND NOT u.disabled
+    LEFT JOIN api_keys k ON actor_type = 'api-key' AND k.id = actor_id
+      AND NOT k.revoked AND (k.expires_at IS NULL OR k.expires_at > now())
+    WHERE a.id = account AND NOT a.suspended
+      AND (actor_type NOT IN ('user', 'api-key') OR u.id IS NOT NULL OR k.id IS NOT NULL);
+END $$;
+
+-- Adds one server's requests to the account's minute, and gives what all servers have counted in it.
+CREATE FUNCTION count_requests(account uuid, added integer)
+RETURNS TABLE (total integer, ms_left integer)
+LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM set_account(account);
+  RETURN QUERY
+    INSERT INTO request_counts AS c SELECT id, added, now() + interval '1 minute' FROM accounts WHERE id = account
+    ON CONFLICT (account_id) DO UPDATE SET
+      requests = CASE WHEN c.resets_at > now() THEN c.requests + added ELSE added END,
+      resets_at = CASE WHEN c.resets_at > now() THEN c.resets_at ELSE excluded.resets_at END
+    RETURNING c.requests, (extract(epoch FROM c.resets_at - now()) * 1000)::integer;
+END $$;
+
+-- All that an operator learns of an account's inside.
+CREATE FUNCTION account_usage(account uuid)
+RETURNS TABLE (user_count bigint, agent_count bigint, run_count bigint, event_count bigint)
+LANGUAGE plpgsql AS $$
+BEGIN
+  PERFORM set_account(account);
+  RETURN QUERY SELECT
+    (SELECT count(*) FROM users WHERE account_id = account),
+    (SELECT count(*) FROM agents WHERE account_id = account AND NOT deleted),
+    (SELECT count(*) FROM runs WHERE account_id = account),
+    (SELECT count(*) FROM audit_events WHERE account_id = account);
+END $$;
+
+-- =============================================================================
+-- Agents and drafts
+-- =============================================================================
+
+-- A deleted agent keeps its row and its versions: runs refer to them, and a version number is never used twice.
+CREATE TABLE agents (
+  account_id uuid NOT NULL,
+  id text COLLATE "C" NOT NULL,
+  version int NOT NULL,
+  -- Earlier versions belong to a deleted agent that had this id.
+  first_version int NOT NULL,
+  name text NOT NULL,
+  disabled boolean NOT NULL DEFAULT false,
+  deleted boolean NOT NULL DEFAULT false,
+  groups text[] NOT NULL DEFAULT '{}',
+  -- What lists show of the current version, so that they compile nothing.
+  sealed_summary bytea NOT NULL,
+  updated_at timestamptz(3) NOT NULL DEFAULT now(),
+  PRIMARY KEY (account_id, id)
+);
+
+-- Sources are sealed because one may hold a pasted credential.
+CREATE TABLE agent_versions (
+  account_id uuid NOT NULL,
+  agent_id text COLLATE "C" NOT NULL,
+  version int NOT NULL,
+  sealed_source bytea NOT NULL,
+  published_at timestamptz(3) NOT NULL DEFAULT now(),
+  published_by text,
+  PRIMARY KEY (account_id, agent_id, version)
+);
+
+CREATE TABLE agent_drafts (
+  account_id uuid NOT NULL,
+  id text COLLATE "C" NOT NULL,
+  revision int NOT NULL,
+  sealed_source bytea NOT NULL,
+  updated_at timestamptz(3) NOT NULL DEFAULT now(),
+  PRIMARY KEY (account_id, id)
+);
+
+SELECT bind_to_account('agents');
+SELECT bind_to_account('agent_versions');
+SELECT bind_to_account('agent_drafts');
+
+SELECT declare_sealed('agents', 'sealed_summary', $$'agents:' || id$$);
+SELECT declare_sealed('agent_versions', 'sealed_source', $$'agent_versions:' || agent_id || ':' || version$$);
+SELECT declare_sealed('agent_drafts', 'sealed_source', $$'agent_drafts:' || id$$);
+
+-- =============================================================================
+-- Runs, their queue, conversations, kept variables and triggers
+-- =============================================================================
 
 -- What a run did is in the audit log. This row is for lists and counts; ending it changes no indexed column.
 CREATE TABLE runs (
