@@ -25,7 +25,7 @@ export default {
     {
       ...shared,
       displayName: 'unit',
-      testMatch: ['<rootDir>/{libs,apps}/*/src/**/*.spec.ts'],
+      testMatch: ['<rootDir>/{libs,apps}/*/src/**/*.spec.ts', '<rootDir>/soak/**/*.spec.ts'],
       testPathIgnorePatterns: ['\\.db\\.spec\\.ts$', '<rootDir>/apps/e2e/'],
     },
     { ...withPostgres, displayName: 'database', testMatch: ['<rootDir>/libs/*/src/**/*.db.spec.ts'] },

@@ -3,6 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import {
+  dumpOf,
+  filesIn,
+  findLeaks,
   loopbackMail,
   loopbackService,
   OPERATOR,
@@ -11,8 +14,6 @@ import {
   streamCompletion,
   until,
 } from '@veilrun/testing';
-import { filesIn, findLeaks } from './support/leak-search';
-import { dumpOf } from './support/database-dump';
 
 const dataDir = mkdtempSync(path.join(os.tmpdir(), 'veilrun-leaks-'));
 const planted = new Map([['the operator’s password', OPERATOR.password]]);
