@@ -17,6 +17,8 @@ export interface Round {
   readonly medianMs: number;
 }
 
+export const CONNECTIONS = 16;
+
 let orders = 0;
 
 /** Keeps `connections` requests going for `seconds`, and checks every answer. */
