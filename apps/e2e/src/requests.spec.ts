@@ -98,6 +98,13 @@ test.each([
   });
 });
 
+test.each([
+  ['wrapped types', `{ __type(name: "Run") { ${'ofType { '.repeat(14)} name ${'}'.repeat(14)} } }`],
+  ['lists of fields', `{ __type(name: "Run") { ${'fields { type { '.repeat(4)} name ${'}}'.repeat(4)} } }`],
+])('introspection that nests %s too deeply is past the depth limit', async (_kind, query) => {
+  await expect(server.admin.gql(query)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED', limit: 'graphqlDepth' });
+});
+
 test('introspection is within the limits', async () => {
   expect((await server.admin.gql(getIntrospectionQuery())).queryType.name).toBe('Query');
 });

@@ -20,6 +20,8 @@ export const DEFAULT_LIMITS = {
   toolRounds: 8,
   /** Steps that one run executes, counting each pass of a loop. */
   runSteps: 100_000,
+  /** The inputs and results of one run's steps together, counting each pass of a loop. */
+  runBytes: 256 * MIB,
 };
 
 export type Limits = Readonly<Record<keyof typeof DEFAULT_LIMITS, number>>;

@@ -1,4 +1,5 @@
 export { Conversations, type Conversation, type Turn } from './chat/conversations';
+export { RunCounts } from './execution/run-counts';
 export { RunDetails } from './history/run-details';
 export { RunHistory, type RunFilter, type RunRecord } from './history/run-history';
 export { RunStats, type StatsBucket, type StatsRequest } from './history/run-stats';

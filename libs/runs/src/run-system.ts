@@ -8,6 +8,7 @@ import { Conversations } from './chat/conversations';
 import { Endings } from './execution/endings';
 import { Executor } from './execution/executor';
 import { Hosts } from './execution/hosts';
+import { RunCounts } from './execution/run-counts';
 import { SubAgents } from './execution/sub-agents';
 import { RunDetails } from './history/run-details';
 import { RunHistory } from './history/run-history';
@@ -50,6 +51,7 @@ export interface RunSystem {
   readonly history: RunHistory;
   readonly details: RunDetails;
   readonly stats: RunStats;
+  readonly counts: RunCounts;
   readonly conversations: Conversations;
   readonly progress: ProgressWatch;
   readonly webhooks: Webhooks;
@@ -80,6 +82,7 @@ export function createRunSystem(dependencies: RunDependencies): RunSystem {
     tokens: new WebhookTokens(database, agents, audit),
     signals: new Signals(database, ledger.processId),
     queue: new JobQueue(database),
+    counts: new RunCounts(database),
   };
 
   const endings = new Endings(storage);
@@ -107,6 +110,7 @@ export function createRunSystem(dependencies: RunDependencies): RunSystem {
     history,
     details: new RunDetails(database, auditLog, agents),
     stats: new RunStats(database),
+    counts: storage.counts,
     conversations,
     progress: new ProgressWatch(parts),
     webhooks: new Webhooks(parts),

@@ -498,6 +498,8 @@ CREATE TABLE runs (
 -- The condition always holds. It keeps a look-up by id off this index, which the planner would pick while the table is
 -- small and go on using as it grows. The same goes for results and conversations.
 CREATE INDEX runs_by_time ON runs (account_id, started_at, id) WHERE started_at IS NOT NULL;
+CREATE INDEX runs_by_agent ON runs (account_id, agent_id, started_at) WHERE started_at IS NOT NULL;
+CREATE INDEX runs_by_starter ON runs (account_id, started_by, started_at) WHERE started_by IS NOT NULL;
 CREATE INDEX runs_by_conversation ON runs (conversation_id, started_at) WHERE conversation_id IS NOT NULL;
 
 -- One row of ids and times for each run that has not ended.

@@ -258,6 +258,24 @@ describe('the operator', () => {
     expect(metrics).not.toContain('slow');
   });
 
+  it('sees runs wait and end in the metrics', async () => {
+    const admin = await server.addAccount();
+    const read = async (series: string) => {
+      const lines = (await (await operator.request('/metrics')).text()).split('\n');
+      return Number(lines.find((line) => line.startsWith(series))?.slice(series.length));
+    };
+    const waiting = () => read('veilrun_runs_unfinished{status="WAITING"}');
+    const ended = (status: string) => read(`veilrun_runs_ended_total{status="${status}"}`);
+    const before = [await waiting(), await ended('COMPLETED'), await ended('CANCELLED')] as const;
+    await admin.publish({ id: 'pause', steps: [{ name: 'Pause', type: 'wait', with: { seconds: '{{ input.s }}' } }] });
+    await admin.run('pause', { s: 0 });
+    const { id } = await admin.run('pause', { s: 600 }, { wait: false });
+    await until(async () => (await waiting()) === before[0] + 1);
+    await admin.gql('mutation($id: ID!) { cancelRun(id: $id) { id } }', { id });
+    expect([await ended('COMPLETED'), await ended('CANCELLED')]).toEqual([before[1] + 1, before[2] + 1]);
+    expect(await read('veilrun_queue_delay_seconds')).toBeGreaterThanOrEqual(0);
+  });
+
   it('gets a new password from the command line', async () => {
     const { code, stdout } = await runVeilrun(['operator', 'reset-password'], server.env);
     expect(code).toBe(0);

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { Measurements } from './measurements';
 import { MetricsController } from './metrics.controller';
+import { RunMeasurements } from './run-measurements';
 
-@Module({ controllers: [MetricsController], providers: [Measurements] })
+@Module({ controllers: [MetricsController], providers: [Measurements, RunMeasurements] })
 export class MetricsModule {}

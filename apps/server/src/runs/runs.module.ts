@@ -2,6 +2,7 @@ import { Global, Module } from '@nestjs/common';
 import {
   Conversations,
   ProgressWatch,
+  RunCounts,
   RunDetails,
   RunErasure,
   RunHistory,
@@ -21,6 +22,7 @@ const CLASSES = {
   history: RunHistory,
   details: RunDetails,
   stats: RunStats,
+  counts: RunCounts,
   conversations: Conversations,
   progress: ProgressWatch,
   webhooks: Webhooks,

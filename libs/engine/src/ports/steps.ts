@@ -28,6 +28,8 @@ export interface StepCall {
   readonly limits: Limits;
   readonly secrecy: StepSecrecy;
   readonly agents: StepAgents;
+  /** Counts bytes that have arrived towards the run's size until the call ends. Past `runBytes` it throws. */
+  readonly reserve: (bytes: number) => void;
   /** `{ input, <upstream step key>: <result> }`. */
   context(): Tracked<JsonObject>;
   accountData(key: string): Tracked | undefined;

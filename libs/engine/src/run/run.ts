@@ -6,18 +6,21 @@ import type { RunHost } from '../ports/host';
 import type { RunHalt } from '../ports/store';
 import { RunSources } from '../scope/run-sources';
 import { Activity } from './activity';
+import { Footprint } from './footprint';
 import { Variables } from './variables';
 
 /** How long pure steps may keep the event loop from other runs. */
 const LONGEST_STRETCH_MS = 10;
-/** Bounds the memory that a long pure loop holds, and the size of one commit. */
+/** These bound the memory that a long pure loop holds, and the size of one commit. */
 const MOST_UNCOMMITTED_EVENTS = 500;
+const MOST_UNCOMMITTED_BYTES = 16 * 1024 * 1024;
 
 /** The state that all steps of one stretch of a run share. */
 export class Run {
   readonly saved: SavedState;
   readonly recorder: Recorder;
   readonly activity = new Activity();
+  readonly footprint: Footprint;
   readonly scrubber: Scrubber;
   readonly sources: RunSources;
   readonly variables: Variables;
@@ -26,12 +29,17 @@ export class Run {
   stepsStarted: number;
   private abortion: { readonly reason: unknown } | undefined;
   private halted = false;
+  private committedBytes: number;
   private stretchStart = performance.now();
 
   constructor(readonly host: RunHost) {
     this.saved = new SavedState(host.journal);
     this.stepsStarted = this.saved.outcomes.size;
     this.recorder = new Recorder(host.store);
+    this.footprint = new Footprint(host.limits.runBytes);
+    for (const entries of [this.saved.rendered, this.saved.outcomes])
+      for (const { value } of entries.values()) this.footprint.add(value.value);
+    this.committedBytes = this.footprint.keptBytes;
     this.scrubber = new Scrubber(host.detectors);
     this.sources = new RunSources(host, this.scrubber);
     for (const value of this.saved.values) this.scrubber.learn(value);
@@ -56,6 +64,7 @@ export class Run {
   async commit(halt?: RunHalt): Promise<void> {
     this.throwIfAborted();
     this.halted = halt !== undefined;
+    this.committedBytes = this.footprint.keptBytes;
     try {
       await this.activity.work(this.recorder.commit(halt));
     } catch (error) {
@@ -75,6 +84,7 @@ export class Run {
   /** Gives something to await when the run has had the process to itself for too long. */
   breather(): Promise<void> | undefined {
     if (this.recorder.uncommittedEvents >= MOST_UNCOMMITTED_EVENTS) return this.commit();
+    if (this.footprint.keptBytes - this.committedBytes >= MOST_UNCOMMITTED_BYTES) return this.commit();
     if (performance.now() - this.stretchStart < LONGEST_STRETCH_MS) return undefined;
     return this.activity.work(nextTurn()).then(() => this.startStretch());
   }

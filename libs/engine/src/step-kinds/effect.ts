@@ -22,7 +22,7 @@ export async function runEffect(work: StepWork, type: EffectType): Promise<Track
   await run.commit();
   const result = await boundedCall(work, work.deadline(), async (signal) => {
     try {
-      return await runner.run(callFor(work, signal));
+      return await run.footprint.whileArriving((reserve) => runner.run(callFor(work, signal, reserve)));
     } catch (error) {
       // A library's message may quote what it was given.
       throw (
@@ -34,7 +34,7 @@ export async function runEffect(work: StepWork, type: EffectType): Promise<Track
   return run.scrubber.scrub(markResult(work, result));
 }
 
-function callFor(work: StepWork, signal: AbortSignal): StepCall {
+function callFor(work: StepWork, signal: AbortSignal, reserve: StepCall['reserve']): StepCall {
   const { run, step, frame } = work;
   const { host, scrubber, sources } = run;
   return {
@@ -43,6 +43,7 @@ function callFor(work: StepWork, signal: AbortSignal): StepCall {
     timeoutSeconds: step.timeoutSeconds,
     signal,
     limits: host.limits,
+    reserve,
     agents: agentsFor(work, signal),
     secrecy: {
       release: (sent, to) => release(work, sent, to),

@@ -26,6 +26,7 @@ export async function executeStep(frame: Frame, step: CompiledStep): Promise<Out
       if (step.incoming.length && !work.from.length) return recordOutcome(work, 'SKIPPED', plain(null));
       countStep(work);
       render(work);
+      if ('lasting' in kind) run.footprint.keep(work.fields.value);
     }
     let result: Tracked;
     if ('immediate' in kind) result = completeResult(work, kind.immediate(work));
@@ -34,13 +35,14 @@ export async function executeStep(frame: Frame, step: CompiledStep): Promise<Out
       result = await withRetries(work, async () => completeResult(work, await kind.lasting(work)));
       run.commitSoon();
     }
+    run.footprint.keep(result.value);
     return recordOutcome(work, 'COMPLETED', result, { output: result });
   } catch (error) {
     run.throwIfAborted();
     const failure = asFailure(error);
     if (!failure) throw error;
     const { result } = failure.options;
-    const output = result && run.scrubber.scrub(markResult(work, result));
+    const output = result && run.footprint.add(result.value) ? run.scrubber.scrub(markResult(work, result)) : undefined;
     const message = run.scrubber.scrub(failure.reason);
     run.commitSoon();
     return recordOutcome(work, 'FAILED', failedResult(message, output), { output, error: message });

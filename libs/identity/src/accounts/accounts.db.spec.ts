@@ -1,3 +1,4 @@
+import { until } from '@veilrun/testing';
 import { OPERATOR_LOG } from '../principal';
 import { PASSWORD, SYSTEM, testIdentity, type TestIdentity } from '../testing/test-identity';
 
@@ -51,6 +52,19 @@ it("deletes all of an account's rows and none of another's", async () => {
   expect(await filledTables(gone.accountId)).toEqual([]);
   expect(await filledTables(kept.accountId)).toEqual(before);
   expect(await t.events(OPERATOR_LOG, 'account.deleted')).toMatchObject([{ payload: { before: { slug: gone.slug } } }]);
+});
+
+it('also deletes the rows of a run that was committing meanwhile', async () => {
+  const { accountId } = await t.database.addAccount();
+  const inAccount = (text: string) => t.database.queryInAccount(accountId, { text });
+  let deletion;
+  await t.database.inAccount(accountId, async (tx) => {
+    await tx.$executeRaw`INSERT INTO run_journal VALUES (current_account(), gen_random_uuid(), 0, '')`;
+    deletion = t.accounts.delete(SYSTEM, accountId);
+    await until(async () => !(await inAccount('SELECT FROM accounts WHERE id = current_account()')).length);
+  });
+  await deletion;
+  expect(await inAccount('SELECT FROM run_journal')).toEqual([]);
 });
 
 it('applies settings to the next revision, and refuses those that cannot be used', async () => {

@@ -12,7 +12,7 @@ import { pageById } from '../paging';
 import { insertLink, type PasswordLink } from '../people/password-links';
 import { insertUser, newUser, userEvent } from '../people/user-rows';
 import { inLogOf, OPERATOR_LOG, type AccountLimits, type Initiator } from '../principal';
-import { deleteAccountRows } from './delete-account-rows';
+import { deleteAccountRows, deleteLateRows } from './delete-account-rows';
 
 export interface Account {
   readonly id: string;
@@ -120,6 +120,7 @@ export class Accounts {
       const event = changeEvent('account.deleted', `account:${before.id}`, recorded(before), null);
       await this.audit.append(tx, inLogOf(OPERATOR_LOG, by), event);
     });
+    await deleteLateRows(this.database, id);
   }
 
   private change(

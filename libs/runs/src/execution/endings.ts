@@ -6,8 +6,10 @@ import type { JobQueue } from '../queue/job-queue';
 import type { RunRef } from '../run';
 import type { Answer, Claim, Ledger } from '../storage/ledger';
 import type { RunLabel, Writes } from '../storage/writes';
+import type { RunCounts } from './run-counts';
 
 interface Parts {
+  readonly counts: RunCounts;
   readonly database: Database;
   readonly ledger: Ledger;
   readonly writes: Writes;
@@ -23,6 +25,7 @@ export class Endings {
   async cancel(by: Author, run: RunLabel): Promise<void> {
     const { ledger, writes, signals } = this.parts;
     const answer = await ledger.end(run, null, writes.cancellation(by, run));
+    if (answer.outcome === 'saved') this.parts.counts.noteEnd('CANCELLED');
     signals.emit({ type: 'cancelled', runId: run.runId });
     await this.settle(run, answer);
   }
@@ -42,7 +45,9 @@ export class Endings {
 
   async fail(claim: Claim, message: string): Promise<void> {
     const { ledger, writes } = this.parts;
-    await this.settle(claim, await ledger.end(claim, claim.epoch, await writes.failure(claim, message)));
+    const answer = await ledger.end(claim, claim.epoch, await writes.failure(claim, message));
+    if (answer.outcome === 'saved') this.parts.counts.noteEnd('FAILED');
+    await this.settle(claim, answer);
   }
 
   /**

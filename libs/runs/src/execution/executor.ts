@@ -13,6 +13,7 @@ import type { Answer, Claim, Lease, Ledger } from '../storage/ledger';
 import type { Writes } from '../storage/writes';
 import type { Endings } from './endings';
 import type { Hosts } from './hosts';
+import type { RunCounts } from './run-counts';
 import { RunInterrupted, Stretch, StretchStore } from './stretch';
 
 /** A run that was taken over this often with no step ending in between would bring down every process that tried. */
@@ -26,6 +27,7 @@ interface Parts {
   readonly journals: Journals;
   readonly hosts: Hosts;
   readonly endings: Endings;
+  readonly counts: RunCounts;
   readonly signals: Signals;
   readonly keyring: Keyring;
 }
@@ -133,6 +135,7 @@ export class Executor {
     unlisten();
     stretch.feed.close();
     if (this.#stretches.get(runId) === stretch) this.#stretches.delete(runId);
+    if (stretch.outcome) this.parts.counts.noteEnd(stretch.outcome.status);
     if (faulted) await this.#release([stretch], RETRY_AFTER_FAULT_MS);
     if (stretch.lastAnswer) await this.parts.endings.settle(stretch.run, stretch.lastAnswer, stretch.lease?.limited);
     return stretch.outcome;

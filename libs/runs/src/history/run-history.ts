@@ -43,6 +43,10 @@ const VISIBLE_RUNS = `
   FROM runs r LEFT JOIN live_runs l ON l.run_id = r.id
   WHERE r.account_id = $1 AND ($2::uuid IS NULL OR r.started_by = $2)`;
 
+/** Finds rare outcomes through the log's index. One on `runs.outcome` would make the end of every run cost more. */
+const HAS_END_EVENT = `AND r.id IN (
+  SELECT run_id FROM audit_events WHERE account_id = $1 AND action = 'run.' || lower($4))`;
+
 /** Whose runs the caller is confined to; null for one who may read them all. */
 export function confinedTo(caller: Caller): string | null {
   return holds(caller, 'runs:read') ? null : (caller.actor.id ?? caller.accountId);
@@ -78,6 +82,7 @@ export class RunHistory {
       AND ($6::uuid IS NULL OR r.started_by = $6) AND ($7::uuid IS NULL OR r.conversation_id = $7)
       AND ($8::timestamptz IS NULL OR r.started_at >= $8) AND r.started_at <= coalesce($9::timestamptz, 'infinity')
       AND ($10::timestamptz IS NULL OR (r.started_at, r.id) < ($10, $11::uuid))
+      ${status === 'FAILED' || status === 'CANCELLED' ? HAS_END_EVENT : ''}
       ORDER BY r.started_at DESC, r.id DESC LIMIT $12`;
     const runs = possible ? await this.#select(caller, rest, values) : [];
     return toPage(runs, page, ({ startedAt, id }) => timeKey(startedAt, id));

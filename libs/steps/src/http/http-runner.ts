@@ -25,7 +25,7 @@ export class HttpRunner implements StepRunner {
       const fields = new Fields(call.fields);
       const failOnStatus = fields.flag('failOnStatus') ?? true;
       const response = await this.client.open(requestOf(fields), { secrecy, limits, signal });
-      const decoded = await decodeBody(response, await readBody(response, limits), limits);
+      const decoded = await decodeBody(response, await readBody(response, limits, call.reserve), limits);
       const result = plain({ status_code: response.status, headers: response.headers, ...decoded });
       if (response.status < 400 || !failOnStatus) return result;
       throw statusFailure(response, result, secrecy);

@@ -84,6 +84,7 @@ export function stepBench(type: EffectType) {
       context: () => plain({ input: {} }),
       accountData: () => undefined,
       history: async () => [],
+      reserve: () => undefined,
       becomeUnrepeatable: async () => void seen.unrepeatable++,
       print: (text) => seen.logs.push(maskedView(scrubber.scrub(text))),
       stream: (text) => seen.streamed.push(callerView(text)),

@@ -68,6 +68,9 @@ export class Admission {
     const document = this.parse(query);
     assertDocumentSize(document, this.limits);
     const errors = validate(this.schema, document, undefined, { maxErrors: 20 });
+    if (errors.some(({ message }) => message.startsWith('Maximum introspection depth'))) {
+      throw pastLimit('graphqlDepth', 'The query nests lists of the schema past the depth limit for introspection.');
+    }
     if (errors.length) throw new RequestRefused(errors.map((error) => restated(validationMessage(error), error)));
     if ((this.cachedCharacters += query.length) > CACHED_CHARACTERS) {
       this.valid.clear();

@@ -6,6 +6,8 @@ export type Fragments = ReadonlyMap<string, FragmentDefinitionNode>;
 
 /** Validation compares the arguments of every two fields that answer under one name. */
 const MAX_REPEATS = 16;
+/** The depth of the standard introspection query, which tools send as it is. */
+const INTROSPECTION_DEPTH = 15;
 
 export function fragmentsOf({ definitions }: DocumentNode): Fragments {
   const fragments = definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
@@ -23,8 +25,8 @@ export function assertDocumentSize(document: DocumentNode, limits: ServerLimits)
         if (depth > limits.graphqlDepth) {
           throw pastLimit('graphqlDepth', `The query is nested past the depth limit of ${limits.graphqlDepth}.`);
         }
-        // The standard introspection query is deeper than the limit. A validation rule of its own bounds it.
-        walk(selection.selectionSet, selection.name.value.startsWith('__') ? -Infinity : depth + 1, within);
+        const allowance = selection.name.value.startsWith('__') ? INTROSPECTION_DEPTH - limits.graphqlDepth : 0;
+        walk(selection.selectionSet, depth + 1 - Math.max(allowance, 0), within);
       } else if (selection.kind === Kind.INLINE_FRAGMENT) walk(selection.selectionSet, depth, within);
       else if (!within.includes(selection.name.value)) {
         walk(fragments.get(selection.name.value)?.selectionSet, depth, [...within, selection.name.value]);

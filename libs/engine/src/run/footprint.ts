@@ -1,0 +1,58 @@
+import { limitExceeded, type Json } from '@veilrun/core';
+
+/** What the JavaScript heap spends on these, roughly. A list of empty objects takes twenty times the size of its text. */
+const VALUE_BYTES = 8;
+const CONTAINER_BYTES = 56;
+
+function weightOf(value: Json): number {
+  if (typeof value === 'string') return VALUE_BYTES + value.length;
+  if (typeof value !== 'object' || value === null) return VALUE_BYTES;
+  let weight = CONTAINER_BYTES;
+  if (Array.isArray(value)) for (const item of value) weight += weightOf(item);
+  else for (const key in value) weight += key.length + weightOf(value[key] ?? null);
+  return weight;
+}
+
+/**
+ * The size of what a run has to hold. A finished pass of a loop still counts, because resuming reads the whole
+ * journal back.
+ */
+export class Footprint {
+  private kept = 0;
+  private arriving = 0;
+
+  constructor(private readonly runBytes: number) {}
+
+  get keptBytes(): number {
+    return this.kept;
+  }
+
+  /** Counts a value for the rest of the run, and tells whether the run is still within its limit. */
+  add(value: Json): boolean {
+    this.kept += weightOf(value);
+    return this.kept <= this.runBytes;
+  }
+
+  keep(value: Json): void {
+    if (!this.add(value)) throw this.exceeded();
+  }
+
+  /** Counts what `work` reserves until it ends, so that parallel calls cannot each fill the limit. */
+  async whileArriving<T>(work: (reserve: (bytes: number) => void) => Promise<T>): Promise<T> {
+    let reserved = 0;
+    try {
+      return await work((bytes) => {
+        reserved += bytes;
+        this.arriving += bytes;
+        if (this.kept + this.arriving > this.runBytes) throw this.exceeded();
+      });
+    } finally {
+      this.arriving -= reserved;
+    }
+  }
+
+  private exceeded(): Error {
+    const message = `The inputs and results of the run's steps passed the size limit of ${this.runBytes} bytes (runBytes).`;
+    return limitExceeded('runBytes', message);
+  }
+}
