@@ -3,6 +3,7 @@ export * from './embedded/embedded-postgres';
 export * from './embedded/folder-lock';
 export * from './errors';
 export { Prisma } from './generated/client';
+export * from './grouped-calls';
 export * from './migrations/migrate';
 export * from './open-database';
 export * from './private-file';

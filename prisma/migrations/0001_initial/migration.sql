@@ -187,32 +187,29 @@ BEGIN
   PERFORM set_config('veilrun.finding_unsealed', '', true);
 END $$;
 
--- `batch` comes from AuditWriter.batch. The caller has set the account.
-CREATE FUNCTION audit_append(account uuid, batch json) RETURNS void LANGUAGE plpgsql AS $$
-DECLARE
-  base bigint;
-  head record;
+-- Each batch comes from AuditWriter.batch. The caller has set the account.
+CREATE FUNCTION audit_append(account uuid, VARIADIC batches json[]) RETURNS void
+LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
-  SELECT * INTO head FROM json_to_record(batch) AS fields (
-    actor_type text, actor_id text, address text, ids uuid[], digests text, mac text, uses json, events json);
-  IF head.ids IS NULL THEN RETURN; END IF;
-  base := nextval('audit_seq');
-
-  INSERT INTO audit_events (account_id, id, seq, at, action, actor_type, actor_id, address, target, run_id, agent_id,
-    subject_user_id, step, secret_uses, payload_digest, salt, payload)
-  SELECT account, head.ids[e.n], base + e.n, e.at, e.action, head.actor_type, head.actor_id, head.address, e.target,
-    e.run, e.agent, e.subject, e.step, e.uses, decode(e.digest, 'hex'), e.salt, e.payload
-  FROM json_to_recordset(head.events) AS e (n int, at timestamptz, action text, target text, run uuid, agent text,
-    subject text, step text, uses json, digest text, salt uuid, payload text);
-
-  INSERT INTO audit_pending (account_id, seq, event_ids, digests, mac)
-  VALUES (account, base, head.ids, decode(head.digests, 'hex'), decode(head.mac, 'hex'));
-
-  IF head.uses IS NOT NULL THEN
+  WITH heads AS (
+    SELECT nextval('audit_seq') AS base, head.*
+    FROM unnest(batches) AS batch, json_to_record(batch) AS head (
+      actor_type text, actor_id text, address text, ids uuid[], digests text, mac text, uses json, events json)
+    WHERE head.ids IS NOT NULL
+  ), events AS (
+    INSERT INTO audit_events (account_id, id, seq, at, action, actor_type, actor_id, address, target, run_id, agent_id,
+      subject_user_id, step, secret_uses, payload_digest, salt, payload)
+    SELECT account, ids[e.n], base + e.n, e.at, e.action, actor_type, actor_id, address, e.target, e.run, e.agent,
+      e.subject, e.step, e.uses, decode(e.digest, 'hex'), e.salt, e.payload
+    FROM heads, json_to_recordset(heads.events) AS e (n int, at timestamptz, action text, target text, run uuid,
+      agent text, subject text, step text, uses json, digest text, salt uuid, payload text)
+  ), uses AS (
     INSERT INTO audit_secret_uses (account_id, secret, event_id, owner, host, run_id)
     SELECT account, u.secret, u.event, u.owner, coalesce(u.host, ''), u.run
-    FROM json_to_recordset(head.uses) AS u (secret text, event uuid, owner text, host text, run uuid);
-  END IF;
+    FROM heads, json_to_recordset(heads.uses) AS u (secret text, event uuid, owner text, host text, run uuid)
+  )
+  INSERT INTO audit_pending (account_id, seq, event_ids, digests, mac)
+  SELECT account, base, ids, decode(digests, 'hex'), decode(mac, 'hex') FROM heads;
 END $$;
 
 CREATE FUNCTION audit_refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
@@ -807,6 +804,90 @@ BEGIN
   IF p_halt IS NOT NULL THEN PERFORM run_pause(p_account, p_id, p_halt, p_process); END IF;
   RETURN jsonb_build_object(
     'outcome', CASE WHEN leased THEN 'leased' ELSE 'queued' END, 'limited', run_limit IS NOT NULL);
+END $$;
+
+-- A write in a group: its place, its run, what CommitGroups says of it, and its page or result in base64.
+CREATE TYPE grouped_write AS (n integer, id uuid, about jsonb, halt jsonb, sealed text);
+
+-- The ordinary cases of run_create, run_checkpoint and run_end, for many runs at once. `p_audits` has a line for each
+-- write. It waits for no run's lock: a write that is not in `saved` has changed nothing, and is then sent alone.
+CREATE FUNCTION run_commit_group(
+  p_account uuid, p_lease_ms integer, p_starts jsonb, p_checkpoints jsonb, p_ends jsonb, p_audits text,
+  OUT saved json, OUT orphans json
+) LANGUAGE plpgsql SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  lease_end timestamptz := now() + p_lease_ms * interval '1 ms';
+  audits text[] := string_to_array(p_audits, E'\n');
+  places integer[] := '{}';
+  ended uuid[];
+BEGIN
+  PERFORM set_account(p_account);
+  IF p_starts IS NOT NULL AND EXISTS (SELECT FROM accounts WHERE id = p_account AND limits->>'concurrentRuns' IS NULL) THEN
+    WITH writes AS (
+      SELECT * FROM jsonb_populate_recordset(NULL::grouped_write, p_starts)
+    ), listed AS (
+      INSERT INTO runs (account_id, id, agent_id, agent_version, trigger, started_by, started_at, ended_at, outcome)
+      SELECT p_account, id, about->>'agentId', (about->>'version')::integer, about->>'trigger',
+        (about->>'startedBy')::uuid, (about->>'startedAt')::timestamptz, (halt->>'at')::timestamptz, halt->>'status'
+      FROM writes
+    ), leased AS (
+      INSERT INTO live_runs (run_id, account_id, status, due_at, epoch, checkpoints, nested)
+      SELECT id, p_account, 'RUNNING', lease_end, 1, 0, false FROM writes WHERE halt IS NULL
+    ), pages AS (
+      INSERT INTO run_journal SELECT p_account, id, 0, decode(sealed, 'base64') FROM writes WHERE halt IS NULL
+    ), results AS (
+      INSERT INTO run_results (account_id, run_id, sealed_result)
+      SELECT p_account, id, decode(sealed, 'base64') FROM writes WHERE halt IS NOT NULL AND sealed IS NOT NULL
+    )
+    SELECT array_agg(n) INTO places FROM writes;
+  END IF;
+
+  IF p_checkpoints IS NOT NULL THEN
+    WITH held AS (
+      SELECT w.*, live.checkpoints + 1 AS number
+      FROM jsonb_populate_recordset(NULL::grouped_write, p_checkpoints) AS w, LATERAL (
+        SELECT checkpoints FROM live_runs
+        WHERE run_id = w.id AND epoch = (about->>'epoch')::integer AND checkpoints = (about->>'checkpoints')::integer
+        FOR UPDATE SKIP LOCKED) AS live
+    ), renewed AS (
+      UPDATE live_runs SET checkpoints = checkpoints + 1, due_at = lease_end, recoveries = CASE
+        WHEN run_id = ANY (ARRAY(SELECT id FROM held WHERE (about->>'stepEnded')::boolean)) THEN 0 ELSE recoveries END
+      WHERE run_id = ANY (ARRAY(SELECT id FROM held))
+    ), pages AS (
+      INSERT INTO run_journal SELECT p_account, id, number, decode(sealed, 'base64') FROM held
+    )
+    SELECT places || array_agg(n) INTO places FROM held;
+  END IF;
+
+  IF p_ends IS NOT NULL THEN
+    SELECT array_agg(w.id), places || array_agg(w.n) INTO ended, places
+    FROM jsonb_populate_recordset(NULL::grouped_write, p_ends) AS w, LATERAL (
+      SELECT FROM live_runs
+      WHERE run_id = w.id AND epoch = (about->>'epoch')::integer
+        AND conversation_id IS NULL AND waiting_parent_id IS NULL AND watchers = '{}'
+      FOR UPDATE SKIP LOCKED) AS live;
+    -- A statement of its own, so that it sees every child that was created before the locks were taken.
+    WITH writes AS (
+      SELECT * FROM jsonb_populate_recordset(NULL::grouped_write, p_ends) WHERE n = ANY (places)
+    ), released AS (
+      DELETE FROM live_runs WHERE run_id = ANY (ended)
+    ), pages AS (
+      DELETE FROM run_journal WHERE account_id = p_account AND run_id = ANY (ended)
+    ), listed AS (
+      UPDATE runs SET (outcome, ended_at) = (
+        SELECT halt->>'status', (halt->>'at')::timestamptz FROM writes WHERE writes.id = runs.id)
+      WHERE account_id = p_account AND id = ANY (ended)
+    ), results AS (
+      INSERT INTO run_results (account_id, run_id, sealed_result)
+      SELECT p_account, id, decode(sealed, 'base64') FROM writes WHERE sealed IS NOT NULL
+    )
+    SELECT json_agg(json_build_object('id', run_id, 'parent', waiting_parent_id)) INTO orphans
+    FROM live_runs WHERE waiting_parent_id = ANY (ended);
+  END IF;
+
+  PERFORM audit_append(p_account, VARIADIC ARRAY(SELECT audits[n]::json FROM unnest(places) AS n));
+  saved := to_json(places);
+  orphans := coalesce(orphans, '[]');
 END $$;
 
 -- Leases one due run by its id, or the account's longest due ones. A suspended account's runs stay where they are.

@@ -1,11 +1,13 @@
 import type { Actor } from '@veilrun/core';
-import type { Database } from '@veilrun/database';
+import { GroupedCalls, type Database, type Statement } from '@veilrun/database';
 import { readToken, type TokenClaim } from '../credentials/tokens';
 import type { AccountCaller, AccountLimits, OperatorPrincipal, Principal } from '../principal';
 
 type ActorRow = { revision: number; limits: AccountLimits; name: string; roles: string[] } & (
   { user_id?: null } | { user_id: string; email: string; groups: string[] }
 );
+
+type CredentialRow = ActorRow & { credential_id: string };
 
 const LOOK_UPS = {
   session: { name: 'authenticate_session', text: 'SELECT * FROM authenticate_session($1, $2)' },
@@ -14,6 +16,12 @@ const LOOK_UPS = {
 
 /** Nothing is cached, so a revocation holds from the next request on every server. Each call is one statement. */
 export class Authenticator {
+  /** Requests with one token share a look-up, if it is sent after they have all arrived. */
+  private readonly lookUps = new GroupedCalls<Statement, CredentialRow | undefined>(async (statements) => {
+    const [row] = await this.database.query<CredentialRow>(statements[0]);
+    return statements.map(() => row);
+  });
+
   constructor(private readonly database: Database) {}
 
   /** Undefined for a token that is unknown, expired or revoked, or whose user or account is shut out. */
@@ -21,10 +29,8 @@ export class Authenticator {
     const claim = readToken(token);
     if (!claim || claim.kind === 'link') return undefined;
     if (claim.kind === 'operator') return this.findOperator(claim, address);
-    const [row] = await this.database.query<ActorRow & { credential_id: string }>({
-      ...LOOK_UPS[claim.kind],
-      values: [claim.accountId, claim.tokenHash],
-    });
+    const { name, text } = LOOK_UPS[claim.kind];
+    const row = await this.lookUps.call(token, { name, text, values: [claim.accountId, claim.tokenHash] });
     if (!row) return undefined;
     const actor: Actor = row.user_id ? { type: 'user', id: row.user_id } : { type: 'api-key', id: row.credential_id };
     const caller = toCaller(claim.accountId, actor, row, address);

@@ -46,6 +46,32 @@ test('an old lease can neither checkpoint, renew, end the run nor start a child'
   expect([await ledger.renew([old]), await ledger.renew(claims)]).toEqual([[old.runId], []]);
 });
 
+test('in a group, a write with an old lease is lost, and an end names the children that it leaves', async () => {
+  const { accountId } = await database.addAccount();
+  const [stale, behind, parent, going] = [
+    await create(accountId),
+    await create(accountId),
+    await create(accountId),
+    await create(accountId),
+  ];
+  const child = await create(accountId, parent);
+  const query = jest.spyOn(database, 'query');
+  const answers = await Promise.all([
+    ledger.end(stale, 0, { ...ending, ordinary: true }),
+    ledger.checkpoint({ ...behind, epoch: 0 }, false, { page, ordinary: true }),
+    ledger.end(parent, 1, { ...ending, ordinary: true }),
+    ledger.checkpoint(going, false, { page, ordinary: true }),
+  ]);
+  expect(answers).toMatchObject([
+    { outcome: 'lost' },
+    { outcome: 'lost' },
+    { outcome: 'saved', orphans: [child.runId] },
+    { outcome: 'saved' },
+  ]);
+  expect(query.mock.calls.map(([{ name }]) => name)).toEqual(['run_commit_group', 'run_end', 'run_checkpoint']);
+  query.mockRestore();
+});
+
 test("another account can neither see nor end a run, and the sweeper's view ends with its statement", async () => {
   const [mine, theirs] = [await database.addAccount(), await database.addAccount()];
   const run = await create(mine.accountId);

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Database } from '@veilrun/database';
 import type { RunRef, RunStatus } from '../run';
+import { CommitGroups } from './commit-groups';
 import { throughOutages } from './through-outages';
 
 /** The parts of a write, each already sealed or sanitized. */
@@ -11,6 +12,8 @@ export interface Write {
   readonly halt?: string | undefined;
   readonly result?: Buffer | undefined;
   readonly turn?: Buffer | undefined;
+  /** It is a checkpoint that touches no row but its run's own, so it may share a commit with others. */
+  readonly ordinary?: boolean | undefined;
 }
 
 export interface Answer {
@@ -59,38 +62,38 @@ export interface DueWork {
 export class Ledger {
   readonly processId = randomUUID();
   readonly #closed = new AbortController();
+  readonly #groups: CommitGroups;
 
   constructor(
     private readonly database: Database,
     readonly leaseMs: number,
-  ) {}
+  ) {
+    this.#groups = new CommitGroups(database, leaseMs);
+  }
 
   /** `description` is JSON. With `take`, this process gets the lease if the run may start now. */
   create({ accountId, runId }: RunRef, description: string, take: boolean, write: Write): Promise<Answer> {
     const { page, audit, halt, result, turn } = write;
-    const lease = take ? this.leaseMs : null;
-    return this.#one('run_create', [
-      accountId,
-      runId,
-      this.processId,
-      description,
-      lease,
-      page,
-      audit,
-      halt,
-      result,
-      turn,
-    ]);
+    const run = [accountId, runId, this.processId, description, take ? this.leaseMs : null];
+    const alone = (): Promise<Answer> => this.#one('run_create', [...run, page, audit, halt, result, turn]);
+    return this.#groups.commit({ kind: 'start', accountId, runId, about: description, write, alone });
   }
 
-  checkpoint(lease: Lease, stepEnded: boolean, { page, audit, halt }: Write): Promise<Answer> {
-    const fence = [lease.accountId, lease.runId, lease.epoch, this.processId, lease.checkpoints + 1];
-    return this.#one('run_checkpoint', [...fence, this.leaseMs, stepEnded, page, audit, halt]);
+  checkpoint({ accountId, runId, epoch, checkpoints }: Lease, stepEnded: boolean, write: Write): Promise<Answer> {
+    const { page, audit, halt } = write;
+    const fence = [accountId, runId, epoch, this.processId, checkpoints + 1];
+    const alone = (): Promise<Answer> =>
+      this.#one('run_checkpoint', [...fence, this.leaseMs, stepEnded, page, audit, halt]);
+    const about = JSON.stringify({ epoch, checkpoints, stepEnded });
+    return this.#groups.commit({ kind: 'checkpoint', accountId, runId, about, write, alone });
   }
 
   /** With no epoch, it ends the run whoever holds it. */
-  end({ accountId, runId }: RunRef, epoch: number | null, { audit, halt, result, turn }: Write): Promise<Answer> {
-    return this.#one('run_end', [accountId, runId, epoch, this.processId, audit, halt, result, turn]);
+  end({ accountId, runId }: RunRef, epoch: number | null, write: Write): Promise<Answer> {
+    const { audit, halt, result, turn } = write;
+    const alone = (): Promise<Answer> =>
+      this.#one('run_end', [accountId, runId, epoch, this.processId, audit, halt, result, turn]);
+    return this.#groups.commit({ kind: 'end', accountId, runId, about: JSON.stringify({ epoch }), write, alone });
   }
 
   async claimOne({ accountId, runId }: RunRef, nested: boolean): Promise<Claim | undefined> {

@@ -1,6 +1,6 @@
 import type { AuditWriter, Author, NewEvent } from '@veilrun/audit';
 import { stringifyJson } from '@veilrun/core';
-import type { Checkpoint, RunEnd, RunEvent, RunPause } from '@veilrun/engine';
+import type { Checkpoint, RunEnd, RunEvent, RunHalt, RunPause } from '@veilrun/engine';
 import { plain, sanitizeUntracked } from '@veilrun/redaction';
 import type { AccountKeys, Keyring } from '@veilrun/vault';
 import { messageIn } from '../chat/message';
@@ -60,12 +60,13 @@ export class Writes {
     return { page: sealPage(keys, plan, 0, []), turn };
   }
 
-  async checkpoint(plan: RunPlan, number: number, checkpoint: Checkpoint, streamed?: StreamedText): Promise<Write> {
+  async checkpoint(plan: NewRun, number: number, checkpoint: Checkpoint, streamed?: StreamedText): Promise<Write> {
     const { entries, events, halt } = checkpoint;
     const keys = await this.keyring.forAccount(plan.caller);
     const audit = this.#runEvents(plan, events);
-    if (halt && halt.status !== 'WAITING') return { audit, ...ending(keys, plan, halt, streamed) };
-    return { audit, page: sealPage(keys, plan, number, entries), halt: halt && describePause(halt) };
+    const ordinary = isOrdinary(plan, number, halt);
+    if (halt && halt.status !== 'WAITING') return { audit, ordinary, ...ending(keys, plan, halt, streamed) };
+    return { audit, ordinary, page: sealPage(keys, plan, number, entries), halt: halt && describePause(halt) };
   }
 
   /** A failure that the engine had no part in. `message` must hold no value of the run. */
@@ -95,6 +96,13 @@ export class Writes {
     const ofRun = events.map((event) => ({ ...event, runId: seed.runId, agentId: agent.id }));
     return this.audit.batch(caller, ofRun);
   }
+}
+
+function isOrdinary(run: NewRun, number: number, halt: RunHalt | undefined): boolean {
+  const { seed, awaited, idempotency, parent, draft } = run;
+  const linked = Boolean(seed.conversationId || awaited);
+  if (number === 0 && (linked || idempotency || parent || draft !== undefined)) return false;
+  return !halt || (halt.status !== 'WAITING' && !linked && !halt.changedVariables.size);
 }
 
 function describePause({ status, until, children }: RunPause): string {
