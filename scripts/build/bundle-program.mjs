@@ -1,7 +1,8 @@
-import { chmodSync, readdirSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { transformFile } from '@swc/core';
 import { build } from 'esbuild';
+import { tuneObjects } from './tune-objects.mjs';
 
 /** Nest reads constructor and field types from decorator metadata, which esbuild does not emit. */
 const decoratorMetadata = {
@@ -28,7 +29,7 @@ function threadEntries() {
 
 /** Bundles the project's own code. Dependencies stay in node_modules, and load only when a command needs them. */
 export async function bundleProgram() {
-  await build({
+  const { outputFiles } = await build({
     entryPoints: { veilrun: 'apps/cli/src/main.ts', ...threadEntries() },
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
@@ -43,6 +44,9 @@ export async function bundleProgram() {
     tsconfig: 'tsconfig.base.json',
     plugins: [decoratorMetadata],
     logLevel: 'warning',
+    write: false,
   });
+  mkdirSync('dist/chunks', { recursive: true });
+  for (const file of outputFiles) writeFileSync(file.path, tuneObjects(file.text));
   chmodSync('dist/veilrun.js', 0o755);
 }

@@ -21,6 +21,8 @@ export async function runUntilStopped(
   // Prisma's query compiler is WebAssembly, and optimizing it takes tens of MiB that the process never gives back.
   // Runs do not go through Prisma, and code steps have processes of their own.
   setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
+  // On a machine with memory to spare, V8 would let garbage grow to three times the live heap before collecting it.
+  setFlagsFromString('--heap-growing-percent=30');
   // Listening begins first, so that a signal during start-up cannot leave the embedded database running.
   const stopAsked = new Promise<void>((resolve) => {
     for (const signal of STOP_SIGNALS) process.on(signal, () => resolve());
