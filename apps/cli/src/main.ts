@@ -27,7 +27,11 @@ const COMMANDS = [
   addSchema,
 ];
 
-const program = new Command('veilrun').description('Run agents without writing their secrets down.').version(version);
+const program = new Command('veilrun')
+  .description('Run agents without writing their secrets down.')
+  .version(version)
+  .showHelpAfterError('Add --help for the options and an example.')
+  .addHelpText('after', '\nExamples:\n  veilrun serve --demo\n  veilrun execute hello.yaml --input \'{"who": "Ada"}\'');
 for (const add of COMMANDS) add(program);
 
 await program.parseAsync().catch(reportFailure);

@@ -40,6 +40,7 @@ describe('veilrun execute', () => {
   it('finds a sub-agent beside the file, however it was saved, and reads stdin', async () => {
     const at = folderWith({
       'OTHER.YML': Buffer.from(`\ufeff${GREETER.replaceAll('\n', '\r\n')}`, 'utf16le'),
+      'unrelated.json': Buffer.from([1, 2, 0, 3]),
       'main.yaml': `steps:\n  - { name: Pause, type: wait, with: { seconds: 1 } }\n  - { name: Ask, type: agent, with: { agent: greeter, input: '{{ input }}' } }\n`,
     });
     const command = new VeilrunProcess(['execute', at('main.yaml'), '--input', '-']);

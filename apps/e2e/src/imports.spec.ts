@@ -341,3 +341,43 @@ describe('React Flow', () => {
     expect((await run(graph, { input: { zero: 0, sly: "true || 'x'" } })).urls).toEqual(taken ? ['/a', '/b'] : ['/a']);
   });
 });
+
+describe('files as editors save them', () => {
+  it('encodes each value of a form body that is written as text', async () => {
+    const post = (body) => get('form', { method: 'POST', bodyType: 'form', body });
+    for (const body of ['a={{habits.input.a}}&b=1', '{"a": {{habits.input.a}}, "b": 1}']) {
+      const { calls } = await run({ nodes: [post(body)] }, { input: { a: 'x&b=2' } });
+      expect(calls[0].text).toBe('a=x%26b%3D2&b=1');
+    }
+  });
+
+  it('keeps a name that a query repeats', async () => {
+    expect((await run({ nodes: [get('q', { queryParams: 'a=1&a=2' })] })).urls).toEqual(['/q?a=1&a=2']);
+  });
+
+  it('reads headers and queries that are rows', async () => {
+    const rows = [
+      { key: 'a', value: '1' },
+      { key: 'b', value: '2', enabled: false },
+      { key: '', value: '' },
+    ];
+    const flow = { steps: [{ id: 'q', url: '{{env.API}}/q', headers: rows, query: rows }] };
+    for (const workflow of [flow, { nodes: [get('q', { headers: rows, queryParams: rows })] }]) {
+      const {
+        calls: [{ url, headers }],
+      } = await run(workflow);
+      expect([url, headers.a, headers.b]).toEqual(['/q?a=1', '1', undefined]);
+    }
+  });
+
+  it('tells ids apart by case, reads length and null, and keeps a parameter named language', async () => {
+    const nodes = [
+      bit('a', 'code', { language: 'nb', list: [1, 2] }),
+      bit('A', 'if', { branches: [{ value1: null, operator: 'isNull' }] }),
+      bit('s', 'code', { script: '// not process.env\nfunction main() { return 3; }' }),
+    ];
+    const output = { all: ['{{a.output.language}}', '{{a.output.list.length}}', '{{A.matched}}', '{{s.output}}'] };
+    const input = [{ id: 'note', required: 'false' }];
+    expect((await run({ input, nodes, output })).output).toEqual({ all: ['nb', 2, true, 3] });
+  });
+});

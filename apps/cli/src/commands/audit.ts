@@ -11,6 +11,7 @@ export function addAudit(program: Command): void {
   program
     .command('audit')
     .description('Work with audit exports.')
+    .addHelpText('after', '\nExample:\n  veilrun audit verify audit.jsonl')
     .command('verify')
     .description('Check a JSONL export offline. Exits with 1, naming the first bad event, if it was tampered with.')
     .argument('<file>', 'the export, or - for standard input')

@@ -10,7 +10,8 @@ Examples:
 export function addKeys(program: Command): void {
   const keys = program
     .command('keys')
-    .description('Rotate keys while servers run. A rotation that was cut short goes on when it is run again.');
+    .description('Rotate keys while servers run. A rotation that was cut short goes on when it is run again.')
+    .addHelpText('after', '\nExample:\n  veilrun keys rotate-account acme');
   keys
     .command('rotate-master')
     .description('Wrap every stored key under a new master key.')

@@ -4,6 +4,7 @@ export function addOperator(program: Command): void {
   program
     .command('operator')
     .description("Manage the operator's sign-in.")
+    .addHelpText('after', '\nExample:\n  veilrun operator reset-password ops@example.com')
     .command('reset-password')
     .description('Give the operator a new password, print it, and end their sessions. The server may be running.')
     .argument('[email]', "the operator's address; by default the first operator")

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { badInput, VeilrunError } from '@veilrun/core';
 import { readSource, type DataEntryName } from '@veilrun/definition';
 import { isStack, loadAgent, parseStack, type LoadedAgent } from '@veilrun/formats';
-import { readText } from './read-text';
+import { readBytes, readText } from './read-text';
 
 export interface AgentFile {
   readonly path: string;
@@ -37,6 +37,11 @@ export function isStackSource(source: string): boolean {
   return file !== undefined && isStack(file.value);
 }
 
+/** Judged by its bytes, so that an unrelated file which cannot be decoded stops nothing. */
+function mayBeAgent(file: string): boolean {
+  return /steps|nodes|workflows/.test(readBytes(file).toString('latin1').replaceAll('\0', ''));
+}
+
 /** Each file in the folder that looks like an agent or a stack. Other YAML and JSON files are passed over. */
 export function candidatesIn(folder: string): AgentFile[] {
   return readdirSync(folder)
@@ -44,6 +49,7 @@ export function candidatesIn(folder: string): AgentFile[] {
     .sort()
     .map((name) => path.join(folder, name))
     .filter((file) => statSync(file, { throwIfNoEntry: false })?.isFile())
+    .filter(mayBeAgent)
     .map((file) => ({ path: file, source: readText(file) }))
     .filter(({ source }) =>
       /^["']?(?:steps|nodes|workflows)["']?\s*:|^\s*\{[^]*\b(?:steps|nodes|workflows)["']?\s*:/m.test(source),

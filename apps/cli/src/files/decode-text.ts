@@ -16,7 +16,14 @@ function encodingOf(bytes: Buffer): string {
   const marked = MARKS.find(([hex]) => start.startsWith(hex));
   if (marked) return marked[1];
   if (bytes.length > 1 && (bytes[0] === 0) !== (bytes[1] === 0)) return bytes[0] === 0 ? 'utf-16be' : 'utf-16le';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+  return isUtf8(bytes) || hasUtf8Letters(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+/** UTF-8 with a stray byte would be garbled throughout if it were read as Windows-1252, where these pairs are all but unknown. */
+function hasUtf8Letters(bytes: Buffer): boolean {
+  return /[\xc2-\xc5][\x80-\xbf]|[\xd0\xd1][\x80-\xbf][\xd0\xd1]|\xe2\x80[\x80-\xbf]|(?:[\xe3-\xed][\x80-\xbf]{2}){2}/.test(
+    bytes.toString('latin1'),
+  );
 }
 
 /** A file's text however it was saved, with no byte-order mark and with LF line ends. */
@@ -30,7 +37,7 @@ export function decodeText(bytes: Buffer, name: string): string {
   const fault = text.search(genuine ? /\0/ : /[\0\ufffd]/);
   if (fault < 0) return text;
   throw badInput(
-    `${name}:${lineAt(text, fault)}: This is not text in UTF-8, UTF-16 or Windows-1252. Save the file as UTF-8.`,
+    `${name}:${lineAt(text, fault)}: This is not text in UTF-8, UTF-16 or Windows-1252, or it mixes them. Save the file as UTF-8.`,
   );
 }
 

@@ -14,6 +14,11 @@ describe('a saved file', () => {
     ['Windows-1252', iconv.encode(windows, 'windows-1252')],
   ])('reads the same as %s', (_, bytes) => expect(decodeText(bytes, 'a.yaml')).toBe(text));
 
+  it('is refused at a Windows-1252 letter among UTF-8 ones', () => {
+    const bytes = Buffer.concat([Buffer.from('a: Grüße\n'), iconv.encode('b: café', 'windows-1252')]);
+    expect(() => decodeText(bytes, 'a.yaml')).toThrow(/^a\.yaml:2: .*mixes/);
+  });
+
   it('is refused at the line where it stops being text', () => {
     expect(() => decodeText(Buffer.from('one\ntwo\0'), 'a.yaml')).toThrow(/^a\.yaml:2: /);
   });
@@ -51,6 +56,8 @@ describe('a .env file', () => {
 describe('an input', () => {
   it.each([
     ['', /empty/],
+    ['{\n"a": NaN}', /^in:2: .*NaN/],
+    ['```json\n{}\n```', /^in:1: .*fence/],
     ['[1]', /must be a JSON object/],
     ['{\n“a”: 1}', /^in:2: .*curly/],
     ['{"a": "it\'s",\n}', /^in:1: .*comma/],

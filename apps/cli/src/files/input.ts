@@ -34,13 +34,17 @@ export function parseInput(text: string, name: string): JsonObject {
 const LARGEST_CHECKED = 64 * 1024;
 
 /** Text in straight quotes is passed over; each other alternative is a slip that people make by hand. */
-const SLIPS = /"(?:\\.|[^"\\\n])*"|([‘’“”„])|(')|(,\s*[}\]])|(\/[/*])|(\u00a0)/g;
+const SLIPS =
+  /"(?:\\.|[^"\\\n])*"|([‘’“”„])|(')|(,\s*[}\]])|(\/[/*])|(\u00a0)|(```)|\b(NaN|Infinity|undefined)\b|\b(True|False|None)\b/g;
 const CAUSES = [
   'It has curly quotes; use straight ones.',
   'It has single quotes; use double ones.',
   'It has a comma before a closing bracket.',
   'It has a comment.',
   'It has a no-break space.',
+  'It has a Markdown code fence.',
+  'It has NaN, Infinity or undefined; use null.',
+  'It has True, False or None; use true, false or null.',
 ];
 
 function describeFault(text: string, name: string, parserMessage: string): string {

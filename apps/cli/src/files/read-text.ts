@@ -11,12 +11,14 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 /** The one place where the command line reads a user's file. */
 export function readText(file: string): string {
-  let bytes: Buffer;
+  return decodeText(readBytes(file), file);
+}
+
+export function readBytes(file: string): Buffer {
   try {
-    bytes = readFileSync(file);
+    return readFileSync(file);
   } catch (error) {
     const { code = 'unknown' } = error as NodeJS.ErrnoException;
     throw badInput(`${file}: ${CAUSES[code] ?? `The file cannot be read (${code}).`}`);
   }
-  return decodeText(bytes, file);
 }

@@ -1,4 +1,4 @@
-import type { Reference } from '@veilrun/expressions';
+import { NAMESPACES, type Reference } from '@veilrun/expressions';
 import type { Path } from '@veilrun/redaction';
 import type { Analysis } from '../analysis/analysis';
 import { namespaceNamed, pathOf } from '../analysis/resolve';
@@ -10,7 +10,7 @@ import { indexOfNames, type NameIndex } from '../outline/names';
 import { mapOf, parentsOf, type OutlineStep } from '../outline/outline';
 
 /** What every value has, whatever its schema says. */
-const BUILT_IN_MEMBERS = new Set(['size', 'first', 'last']);
+const BUILT_IN_MEMBERS = new Set(['size', 'length', 'first', 'last']);
 /** Finding the nearest name reads every known name, so a file full of slips gets only so many suggestions. */
 const MOST_SUGGESTIONS = 200;
 
@@ -105,6 +105,9 @@ class ReferenceCheck {
           this.suggest(name, () => slots.names()) ?? 'Add it under promptVariables.',
         );
       }
+      case 'Execution':
+      case 'Helpers':
+        return this.fixedMemberProblem(place, reference, namespace, name);
       case 'Loop':
         return site.step.loop
           ? undefined
@@ -112,6 +115,24 @@ class ReferenceCheck {
       default:
         return this.fieldProblem(site, reference);
     }
+  }
+
+  private fixedMemberProblem(place: Place, reference: Reference, namespace: string, name: string): Problem | undefined {
+    const fields = NAMESPACES.find((info) => info.name === namespace)?.fields ?? [];
+    const names = indexOfNames(fields.map((field) => field.name));
+    const found = names.find(name, this.analysis.outline.exactCase);
+    if (found === undefined) {
+      const fix = this.suggest(name, () => names.names());
+      return warningAt(place, 'UNKNOWN_FIELD', `${namespace} has no field ${name}.`, fix);
+    }
+    if (reference.called || reference.indirect || !fields.find((field) => field.name === found)?.parameters)
+      return undefined;
+    return warningAt(
+      place,
+      'UNKNOWN_FIELD',
+      `${namespace}.${found} has no value unless it is called.`,
+      `Write ${namespace}.${found}().`,
+    );
   }
 
   private stepProblem(site: Site, reference: Reference, namespace: string, name: string): Problem | undefined {

@@ -64,3 +64,13 @@ describe('warnings', () => {
     expect(hostCodes('{{ input.url }}', '{{ base }} {% redact Mine %}')).toEqual([]);
   });
 });
+
+describe('the fixed names of Execution and Helpers', () => {
+  it('warns of one that does not exist, and of a helper that is not called', () => {
+    const text = '{{ Execution.executonId }} {{ Helpers.uuid }} {{ Helpers.uuid() }} {{ helpers.currentdatetime }}';
+    expect(validate({ steps: [call('A', { body: text })] })).toMatchObject([
+      { severity: 'WARNING', code: 'UNKNOWN_FIELD', fix: 'Did you mean executionId?' },
+      { severity: 'WARNING', code: 'UNKNOWN_FIELD', fix: 'Write Helpers.uuid().' },
+    ]);
+  });
+});

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { isJsonObject, type Json, type JsonObject } from '@veilrun/core';
 import type { Ajv, Options } from 'ajv';
 import { TEXT_FORMATS } from '../input/formats';
-import { compilePattern } from './pattern';
+import type { PatternCompiler } from './pattern';
 
 /** Ajv takes some 50 ms to load, and most agents have no schema. */
 const load = createRequire(import.meta.url);
@@ -36,8 +36,8 @@ function canonical(value: Json): string {
 }
 
 /** One for each agent, so that no `$id` is shared between accounts. */
-export function valueChecker(dialect: Dialect): Ajv {
-  const regExp = Object.assign((source: string) => compilePattern(source), { code: 'compilePattern' });
+export function valueChecker(dialect: Dialect, patterns: PatternCompiler): Ajv {
+  const regExp = Object.assign((source: string) => patterns.compile(source), { code: 'compilePattern' });
   const ajv = create(dialect, {
     allErrors: true,
     meta: false,

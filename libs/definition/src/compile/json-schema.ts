@@ -4,11 +4,13 @@ import type { Ajv, ErrorObject, ValidateFunction } from 'ajv';
 import type { CompiledSchema } from '../compiled-agent';
 import { pathText, type DocumentPath } from '../diagnostics/diagnostic';
 import { dialectOf, schemaChecker, valueChecker } from './ajv';
+import { PatternCompiler } from './pattern';
 import { expansionFault } from './schema-expansion';
 
 const MOST_PROBLEMS = 50;
 /** Ajv's time to compile grows faster than the schema. */
 const LONGEST_SCHEMA = 65_536;
+const LONGEST_TOGETHER = 131_072;
 
 export interface SchemaFault {
   readonly path: DocumentPath;
@@ -34,6 +36,9 @@ function keysOf(pointer: string): string[] {
 
 /** Compiles the JSON Schemas of one agent, each once. */
 export class SchemaCompiler {
+  /** Shared with the agent's other patterns, since they have one limit. */
+  readonly patterns = new PatternCompiler();
+  private characters = 0;
   private readonly checkers = new Map<string, Ajv>();
   private readonly compiled = new Map<string, ValidateFunction | SchemaFault>();
 
@@ -62,6 +67,8 @@ export class SchemaCompiler {
     const text = stringifyJson(schema);
     if (text.length > LONGEST_SCHEMA)
       return { path: [], message: `it is past the limit of ${LONGEST_SCHEMA} characters` };
+    if (!this.compiled.has(text) && (this.characters += text.length) > LONGEST_TOGETHER)
+      return { path: [], message: `the agent's schemas together are past the limit of ${LONGEST_TOGETHER} characters` };
     const outcome = this.compiled.get(text) ?? this.attempt(schema);
     this.compiled.set(text, outcome);
     return outcome;
@@ -79,7 +86,7 @@ export class SchemaCompiler {
       }
       const message = expansionFault(schema);
       if (message) return { path: [], message };
-      const ajv = this.checkers.get(dialect) ?? valueChecker(dialect);
+      const ajv = this.checkers.get(dialect) ?? valueChecker(dialect, this.patterns);
       this.checkers.set(dialect, ajv);
       // Two schemas of one agent may have the same `$id`.
       return ajv.removeSchema().compile(schema);

@@ -1,7 +1,18 @@
 import { analyzeTemplate, NAMESPACES, type NameInfo } from '@veilrun/expressions';
 import type { DataEntryName } from '../analysis/analysis';
 import { pathOf } from '../analysis/resolve';
-import { inputShape, resultShape, schemaShape, shapeAt, shapeOf, UNKNOWN_SHAPE, variablesShape, withMembers, writtenShape, type Shape } from '../analysis/shapes';
+import {
+  inputShape,
+  resultShape,
+  schemaShape,
+  shapeAt,
+  shapeOf,
+  UNKNOWN_SHAPE,
+  variablesShape,
+  withMembers,
+  writtenShape,
+  type Shape,
+} from '../analysis/shapes';
 import { parentsOf, type Outline, type OutlineStep } from '../outline/outline';
 
 type Members = Iterable<readonly [string, Shape]>;
@@ -25,8 +36,14 @@ function resultsOf(outline: Outline, steps: readonly OutlineStep[]): Shape {
   return shapeOf({}, () =>
     steps.map((step) => {
       const { description, type } = step.written;
-      const about = typeof description === 'string' ? description : `The result of the ${typeof type === 'string' ? `${type} ` : ''}step ${step.key}.`;
-      return [step.key, { ...resultShape(outline, step), description: about }];
+      const about =
+        typeof description === 'string'
+          ? description
+          : `The result of the ${typeof type === 'string' ? `${type} ` : ''}step ${step.key}.`;
+      const shape = resultShape(outline, step);
+      const isPlain = shape.type !== undefined && !shape.type.includes('object');
+      const itself = shapeOf({ ...shape, description: shape.description ?? 'The result itself.' });
+      return [step.key, { ...(isPlain ? withMembers(shape, () => [['value', itself]]) : shape), description: about }];
     }),
   );
 }
@@ -40,31 +57,57 @@ function itemShape(outline: Outline, loop: OutlineStep): Shape {
 }
 
 /** Every root name in reach of a step, in lookup order. With no step, those that every step has. */
-export function scopeShape(outline: Outline, step: OutlineStep | undefined, dataEntries: readonly DataEntryName[]): Shape {
+export function scopeShape(
+  outline: Outline,
+  step: OutlineStep | undefined,
+  dataEntries: readonly DataEntryName[],
+): Shape {
   const upstream = step ? outline.reach.upstreamOf(step) : [];
   const steps = resultsOf(outline, upstream);
   const parents = resultsOf(outline, step ? parentsOf(step) : []);
   const variables = variablesShape(outline);
   const inputSchema = schemaShape(outline.written.inputSchema, 'schema');
   const input = withMembers(inputShape(outline), () => FROM_TRIGGERS);
-  const account = shapeOf({}, () => dataEntries.map(({ key, secret }) => [key, shapeOf({ description: secret ? 'Secret account data.' : 'Account data.' })]));
+  const account = shapeOf({}, () =>
+    dataEntries.map(({ key, secret }) => [
+      key,
+      shapeOf({ description: secret ? 'Secret account data.' : 'Account data.' }),
+    ]),
+  );
   const own = new Map<string, Shape>(
     Object.entries({
-      Variables: variables, Steps: steps, Inputs: parents, InputSchema: inputSchema,
+      Variables: variables,
+      Steps: steps,
+      Inputs: parents,
+      InputSchema: inputSchema,
       PromptVariables: writtenShape(step?.fields.promptVariables ?? {}),
       'Loop.item': step?.loop ? itemShape(outline, step.loop) : UNKNOWN_SHAPE,
-      Account: account, env: account, 'habits.env': account,
-      input, trigger: input, 'habits.input': input,
+      Account: account,
+      env: account,
+      'habits.env': account,
+      input,
+      trigger: input,
+      'habits.input': input,
       previous_action: [...parents.members().values()].at(-1) ?? UNKNOWN_SHAPE,
     }),
   );
-  const isInReach = ({ name }: NameInfo): boolean => (name === 'Loop' ? Boolean(step?.loop) : name !== 'PromptVariables' || step?.written.type === 'ai');
+  const isInReach = ({ name }: NameInfo): boolean =>
+    name === 'Loop' ? Boolean(step?.loop) : name !== 'PromptVariables' || step?.written.type === 'ai';
 
   return shapeOf({}, () => {
-    const outputs = upstream.toReversed().flatMap(({ key, outputs: names }) => [...names.keys()].map((name) => [name, shapeAt(steps, [key, name], true)] as const));
+    const outputs = upstream
+      .toReversed()
+      .flatMap(({ key, outputs: names }) =>
+        [...names.keys()].map((name) => [name, shapeAt(steps, [key, name], true)] as const),
+      );
     const sources: Members[] = [
       NAMESPACES.filter(isInReach).map((info) => [info.name, catalogShape(info, own, info.name)]),
-      writtenShape(step?.data).members(), steps.members(), outputs, variables.members(), inputSchema.members(), account.members(),
+      writtenShape(step?.data).members(),
+      steps.members(),
+      outputs,
+      variables.members(),
+      inputSchema.members(),
+      account.members(),
     ];
     const roots = new Map<string, Shape>();
     for (const members of sources) for (const [name, shape] of members) if (!roots.has(name)) roots.set(name, shape);

@@ -1,7 +1,18 @@
 import { isJsonObject, narrowInteger, setOwn, type Json, type JsonObject, type Limits } from '@veilrun/core';
-import { isAlias, isMap, isNode, isScalar, isSeq, type Alias, type Node, type Pair, type Scalar, type YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  type Alias,
+  type Node,
+  type Pair,
+  type Scalar,
+  type YAMLMap,
+} from 'yaml';
 import type { SyntaxIndex } from './source-file';
-import { CURLY_QUOTES, UNQUOTED_PLACEHOLDER, type Fault } from './syntax-faults';
+import { CURLY_QUOTES, NO_BREAK_SPACE, UNQUOTED_PLACEHOLDER, type Fault } from './syntax-faults';
 
 /** Converting digits to a `bigint` takes quadratic time. */
 const MAX_INTEGER_DIGITS = 1000;
@@ -47,18 +58,23 @@ export class TreeReader implements SyntaxIndex {
     if (isMap(node)) value = this.readMap(node, depth);
     else if (isSeq(node)) value = node.items.map((item) => this.read(item, depth + 1));
     else value = this.readScalar(node);
-    if (node.anchor) this.anchors.set(node.anchor, { node, value, size: this.size - sizeBefore, height: this.deepest - depth });
+    if (node.anchor)
+      this.anchors.set(node.anchor, { node, value, size: this.size - sizeBefore, height: this.deepest - depth });
     this.deepest = Math.max(this.deepest, deepestBefore);
     return value;
   }
 
   private readAlias(alias: Alias, depth: number): Json {
     const target = this.anchors.get(alias.source);
-    if (!target) return this.abandon(alias, 'This alias has no complete anchor before it.', 'Quote text that starts with *.');
+    if (!target)
+      return this.abandon(alias, 'This alias has no complete anchor before it.', 'Quote text that starts with *.');
     if (depth + target.height > this.limits.jsonDepth) return this.tooDeep(alias);
     this.size += target.size;
     if (this.size > this.limits.definitionBytes) {
-      return this.abandon(alias, `The aliases expand past the definition size limit of ${this.limits.definitionBytes} bytes.`);
+      return this.abandon(
+        alias,
+        `The aliases expand past the definition size limit of ${this.limits.definitionBytes} bytes.`,
+      );
     }
     this.deepest = Math.max(this.deepest, depth + target.height);
     this.aliases.set(alias, target.node);
@@ -74,7 +90,8 @@ export class TreeReader implements SyntaxIndex {
       if (Number.isFinite(value)) return value;
       this.fault(scalar, { message: 'JSON has no such number.', fix: 'Quote it if it is text.' });
     }
-    if (scalar.type === 'PLAIN' && /^(?:[“”„][^“”]*[“”]|[‘’][^‘’]*[‘’])$/.test(source)) this.fault(scalar, CURLY_QUOTES);
+    if (scalar.type === 'PLAIN' && /^(?:[“”„][^“”]*[“”]|[‘’][^‘’]*[‘’])$/.test(source))
+      this.fault(scalar, CURLY_QUOTES);
     return value === null || typeof value === 'boolean' || typeof value === 'string' ? value : source;
   }
 
@@ -93,13 +110,17 @@ export class TreeReader implements SyntaxIndex {
       if (key === undefined) continue;
       if (key === '<<' && isScalar(pair.key) && pair.key.type === 'PLAIN') merged.push(pair.value);
       else if (pairs.has(key)) {
-        this.fault(pair.key as Node, { message: `Duplicate key ${key}: it is already set in this map.`, fix: 'Remove or rename one of the two.' });
+        this.fault(pair.key as Node, {
+          message: `Duplicate key ${key}: it is already set in this map.`,
+          fix: 'Remove or rename one of the two.',
+        });
       } else {
         pairs.set(key, pair);
         setOwn(object, key, this.read(pair.value, depth + 1));
       }
     }
-    for (const source of merged.flatMap((node) => (isSeq(node) ? node.items : [node]))) this.merge(source, map, object, depth);
+    for (const source of merged.flatMap((node) => (isSeq(node) ? node.items : [node])))
+      this.merge(source, map, object, depth);
     return object;
   }
 
@@ -118,6 +139,9 @@ export class TreeReader implements SyntaxIndex {
   private readKey(key: unknown, depth: number): string | undefined {
     if (!isNode(key)) return '';
     const value = this.read(key, depth + 1);
+    if (isScalar(key) && key.type === 'PLAIN' && key.source?.startsWith('\u00a0')) {
+      return void this.abandon(key, NO_BREAK_SPACE.message, NO_BREAK_SPACE.fix);
+    }
     if (isScalar(key)) return typeof value === 'string' ? value : key.source;
     if (typeof value === 'string') return value;
     return void this.abandon(key, 'A key must be text.');

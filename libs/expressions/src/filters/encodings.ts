@@ -56,6 +56,7 @@ export const ENCODING_FILTERS: Filters = {
     base64.replaceAll('+', '-').replaceAll('/', '_'),
   ),
   base64_url_safe_decode: base64Decoder('Decodes base64 with "-" and "_" to text.', /^[\w+/-]*$/),
+  slugify: borrowed('slugify', 'In lower case, with a dash for all that is not a letter or a digit.'),
   sha256: borrowed('sha256', 'The SHA-256 digest, in hex.'),
   hmac_sha256: borrowed('hmac_sha256', 'The HMAC-SHA256 under a key, in hex.', [1, 1]),
 };

@@ -1,5 +1,16 @@
 import { isJsonObject, stringifyJson, type Json } from '@veilrun/core';
-import { isList, isText, itemsOf, joinMarks, listOf, marked, markOf, plain, type Tracked } from '@veilrun/redaction';
+import {
+  isList,
+  isText,
+  itemsOf,
+  joinMarks,
+  listOf,
+  marked,
+  markOf,
+  objectOf,
+  plain,
+  type Tracked,
+} from '@veilrun/redaction';
 import { Fault } from '../errors/fault';
 import { TextOutput } from '../output/text-output';
 import { ITEM_BYTES, type Budget } from '../values/budget';
@@ -83,7 +94,39 @@ function slice(input: Value, args: readonly Value[], budget: Budget): Tracked {
   return marked(charactersOf(text, ...bounds(lengthOf(text))), markOfAll([input, ...args]));
 }
 
+/** Unlike the other list filters, it keeps nested lists whole. A variable with no value is "", so that counts as no items. */
+function adding(description: string, arrange: (items: Tracked[], added: Tracked) => Tracked[]): Filter {
+  return markingFilter(description, [1, 1], (input, [added = NOTHING], { budget }) => {
+    const { value, marks } = input;
+    const items = isList(input) ? itemsOf(input) : value === null || value === '' ? [] : [{ value, marks }];
+    budget.allow(Math.max((items.length + 1) * ITEM_BYTES, budget.sizeOf(value) + budget.sizeOf(added.value)));
+    const list = listOf(arrange(items, { value: added.value, marks: added.marks }));
+    return dependingOn(list, isList(input) ? shapeMark(input) : markOf(input));
+  });
+}
+
+function groupsOf(sequence: Sequence, property: Value | undefined): Tracked[] {
+  const groups = new Map<string, { name: Json; items: Tracked[] }>();
+  for (const item of sequence.items) {
+    const name = sequence.inspect(sequence.property(item, property));
+    const identity = identityOf(name);
+    sequence.frame.budget.tick(identity.length);
+    const group = groups.get(identity) ?? { name, items: [] };
+    groups.set(identity, group);
+    group.items.push(item);
+  }
+  return [...groups.values()].map(({ name, items }) =>
+    objectOf([
+      [plain('name'), plain(name)],
+      [plain('items'), listOf(items)],
+    ]),
+  );
+}
+
 export const LIST_FILTERS: Filters = {
+  push: adding('With one more item at the end.', (items, added) => [...items, added]),
+  unshift: adding('With one more item at the start.', (items, added) => [added, ...items]),
+  group_by: rearranging('A { name, items } for each value of a property.', [1, 1], groupsOf),
   first: endOf('The first item or character.', 'first'),
   last: endOf('The last item or character.', 'last'),
   slice: markingFilter(

@@ -26,7 +26,7 @@ export interface Reader {
 /** The one key among those that match in another case. The keys are data, so the error does not name them. */
 export function onlyKey(keys: readonly string[]): string | undefined {
   if (keys.length < 2) return keys[0];
-  throw new Fault('EVALUATION', 'The name matches more than one key when case is ignored.', {
+  throw new Fault('EVALUATION', 'The name is ambiguous: it matches more than one key when case is ignored.', {
     fix: 'Spell it exactly as the key is.',
   });
 }
@@ -74,13 +74,13 @@ export function pairsOf(object: Tracked<JsonObject>, budget: Budget): Tracked[] 
   return pairs;
 }
 
-/** A key, an index from either end, or one of `size`, `first` and `last`. */
+/** A key, an index from either end, or one of `size` (or `length`), `first` and `last`. */
 export function memberOf(parent: Value, key: Key, reader: Reader): Tracked | undefined {
   const object = isObject(parent) ? parent : undefined;
   const own = object && fieldOf(object, String(key), reader);
   if (own) return own;
   const name = typeof key === 'string' && !reader.exactCase ? key.toLowerCase() : key;
-  if (name === 'size') return sizeOf(parent, reader.budget);
+  if (name === 'size' || (name === 'length' && !object)) return sizeOf(parent, reader.budget);
   if (object) return name === 'first' ? pairsOf(object, reader.budget)[0] : undefined;
   if (!isList(parent)) return undefined;
   const index = name === 'first' ? 0 : name === 'last' ? -1 : /^-?\d+$/.test(String(name)) ? Number(name) : NaN;

@@ -1,6 +1,6 @@
 import { isJsonObject } from '@veilrun/core';
 import { listOf } from '@veilrun/definition';
-import { keyNodes, positionOf } from '../importing/graph';
+import { keyNodes, keysByIdOf, positionOf } from '../importing/graph';
 import { headerOf } from '../importing/header';
 import type { Format, Importer } from '../importing/importer';
 import { variablesOf } from '../importing/inputs';
@@ -19,16 +19,18 @@ export function referenceRefusal({ problems }: Importer): string | undefined {
 export const flowJson: Format = {
   recognizes: (file) =>
     file.nodes === undefined &&
-    (file.flow_inputs !== undefined || listOf(file.steps).some((step) => isJsonObject(step) && 'id' in step && 'url' in step && !('with' in step))),
+    (file.flow_inputs !== undefined ||
+      listOf(file.steps).some((step) => isJsonObject(step) && 'id' in step && 'url' in step && !('with' in step))),
 
   convert(importer) {
     const file = new Section(importer, importer.original, [], 'The flow');
     const header = headerOf(file, 'error', variablesOf(file, 'flow_inputs'));
     const nodes = keyNodes(file.sections('steps', 'The step'), 'The step');
-    const references = new FlowReferences(importer, new Map(nodes.map(({ id, key }) => [id, key])));
+    const references = new FlowReferences(importer, keysByIdOf(nodes));
     const steps = nodes.map(({ node, key }) => {
       const type = node.text('type');
-      if (type === undefined || /^(?:http|api|apiCall|request)$/i.test(type)) return httpStep(node, key, references, positionOf(node));
+      if (type === undefined || /^(?:http|api|apiCall|request)$/i.test(type))
+        return httpStep(node, key, references, positionOf(node));
       node.unsupported('type', `the type ${type}`);
       return importer.standIn(key, node.path);
     });

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '@veilrun/core';
 import { listOf, mapOf } from '@veilrun/definition';
-import { edgesUnlessListed, endsOf, keyNodes, positionOf } from '../importing/graph';
+import { edgesUnlessListed, endsOf, keyNodes, keysByIdOf, positionOf } from '../importing/graph';
 import { headerOf } from '../importing/header';
 import type { Format } from '../importing/importer';
 import { variablesOf } from '../importing/inputs';
@@ -21,8 +21,12 @@ function conditionOf(edge: Section, references: FlowReferences): Json | undefine
     return parseCondition(source, (text, within) => references.translate(text, { path, within }));
   } catch (error) {
     if (!(error instanceof UnreadableCondition)) throw error;
-    edge.importer.error({ path, within: error.within }, 'UNSUPPORTED', `${edge.subject} uses ${error.feature}, which cannot be carried over.`,
-      'A condition compares {{references}}, quoted text and numbers, joined by &&, || and !.');
+    edge.importer.error(
+      { path, within: error.within },
+      'UNSUPPORTED',
+      `${edge.subject} uses ${error.feature}, which cannot be carried over.`,
+      'A condition compares {{references}}, quoted text and numbers, joined by &&, || and !.',
+    );
     return undefined;
   }
 }
@@ -32,21 +36,33 @@ function edgeOf(edge: Section, keysById: ReadonlyMap<string, string>, references
   if (!ends) return [];
   const when = conditionOf(edge, references);
   edge.finish();
-  return [edge.importer.from(edge.path, { ...ends, when }, { from: edge.at('source'), to: edge.at('target'), when: [...edge.path, 'data', 'condition'] })];
+  return [
+    edge.importer.from(
+      edge.path,
+      { ...ends, when },
+      { from: edge.at('source'), to: edge.at('target'), when: [...edge.path, 'data', 'condition'] },
+    ),
+  ];
 }
 
 export const reactFlow: Format = {
   recognizes(file) {
     const nodes = listOf(file.nodes).map(mapOf);
     const isHabit = nodes.some(({ data }) => mapOf(data).module ?? mapOf(data).framework);
-    return nodes.some(({ type }) => type === 'apiCall') || (nodes.length > 0 && !isHabit && (file.flow_inputs !== undefined || nodes.some(({ position }) => position)));
+    return (
+      nodes.some(({ type }) => type === 'apiCall') ||
+      (nodes.length > 0 && !isHabit && (file.flow_inputs !== undefined || nodes.some(({ position }) => position)))
+    );
   },
 
   convert(importer) {
     const file = new Section(importer, importer.original, [], 'The flow');
     const header = headerOf(file, 'error', variablesOf(file, 'flow_inputs'));
-    const nodes = keyNodes(file.sections('nodes', 'The node').filter((node) => !DECORATION.test(node.text('type') ?? '')), 'The node');
-    const keysById = new Map(nodes.map(({ id, key }) => [id, key]));
+    const nodes = keyNodes(
+      file.sections('nodes', 'The node').filter((node) => !DECORATION.test(node.text('type') ?? '')),
+      'The node',
+    );
+    const keysById = keysByIdOf(nodes);
     const references = new FlowReferences(importer, keysById);
     const steps = nodes.map(({ node, key }) => {
       const [type, data] = [node.text('type'), node.section('data')];

@@ -1,4 +1,5 @@
 import { toText, type Json, type JsonObject } from '@veilrun/core';
+import { mapOfRows } from '../importing/rows';
 import type { Section } from '../importing/section';
 import { translateAll } from '../importing/templates';
 import type { FlowReferences } from './references';
@@ -37,8 +38,8 @@ export function httpStep(call: Section, key: string, references: FlowReferences,
   const fields = {
     method,
     url: absolute(field('url')),
-    query: field(...QUERY_KEYS),
-    headers: field('headers'),
+    query: mapOfRows(field(...QUERY_KEYS)),
+    headers: mapOfRows(field('headers')),
     body: isUnusedBody ? undefined : body,
   };
   const step = {

@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from '@veilrun/core';
-import { edgesUnlessListed, endsOf, keyNodes } from '../importing/graph';
+import { edgesUnlessListed, endsOf, keyNodes, keysByIdOf } from '../importing/graph';
 import { headerOf } from '../importing/header';
 import type { Format } from '../importing/importer';
 import { variablesOf } from '../importing/inputs';
@@ -7,13 +7,21 @@ import { Section } from '../importing/section';
 import { HabitExpressions, WHOLE_RESULT } from './expressions';
 import { convertNode, finishStep, type ConvertedNode } from './node';
 
-function edgeOf(edge: Section, keysById: ReadonlyMap<string, string>, nodes: ReadonlyMap<string, ConvertedNode | undefined>): JsonObject[] {
+function edgeOf(
+  edge: Section,
+  keysById: ReadonlyMap<string, string>,
+  nodes: ReadonlyMap<string, ConvertedNode | undefined>,
+): JsonObject[] {
   const ends = endsOf(edge, keysById);
   if (!ends) return [];
   const [handle, source] = [edge.text('sourceHandle'), nodes.get(ends.from)];
   const gate = handle === undefined ? undefined : source?.handle?.(handle);
   if (handle !== undefined && !gate && (source?.handle || /error|fail/i.test(handle))) {
-    edge.unsupported('sourceHandle', `the handle ${handle}`, source?.handle && "A handle is a branch's label, branch-<number from 0>, or else.");
+    edge.unsupported(
+      'sourceHandle',
+      `the handle ${handle}`,
+      source?.handle && "A handle is a branch's label, branch-<number from 0>, or else.",
+    );
   }
   edge.section('data').finish();
   edge.finish();
@@ -30,13 +38,16 @@ function edgesInto(output: string, keys: readonly string[], edges: readonly Json
   const [sources, targets] = [new Set(edges.map(({ from }) => from)), new Set(edges.map(({ to }) => to))];
   const mayBeSkipped = edges.some(({ branch, when }) => branch !== undefined || when !== undefined);
   const first = keys.find((key) => !targets.has(key));
-  return keys.filter((key) => !sources.has(key) || (mayBeSkipped && key === first)).map((from) => ({ from, to: output }));
+  return keys
+    .filter((key) => !sources.has(key) || (mayBeSkipped && key === first))
+    .map((from) => ({ from, to: output }));
 }
 
 function outputOf(file: Section, expressions: HabitExpressions): JsonObject | undefined {
   const [written, path] = [file.get('output', 'outputs'), file.at('output', 'outputs')];
   if (written === undefined) return undefined;
-  if (!isJsonObject(written)) return void file.invalid(['output', 'outputs'], 'needs a map from name to template for its output');
+  if (!isJsonObject(written))
+    return void file.invalid(['output', 'outputs'], 'needs a map from name to template for its output');
   const step = { name: file.importer.freeKey('output'), type: 'output', with: expressions.all(written, path) };
   return file.importer.from(path, step, { with: path });
 }
@@ -48,7 +59,7 @@ export const habit: Format = {
     const file = new Section(importer, importer.original, [], 'The habit');
     const header = headerOf(file, 'keep', variablesOf(file, 'input', 'inputs'));
     const nodes = keyNodes(file.sections('nodes', 'The node'), 'The node');
-    const keysById = new Map(nodes.map(({ id, key }) => [id, key]));
+    const keysById = keysByIdOf(nodes);
     const expressions = new HabitExpressions(importer, keysById);
     const converted = nodes.map(({ node, key }) => convertNode(node, key, expressions));
     const byKey = new Map(nodes.map(({ key }, at) => [key, converted[at]]));

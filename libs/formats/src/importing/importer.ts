@@ -22,6 +22,8 @@ export interface ImportedNode {
 }
 
 const LONGEST_KEY = 90;
+/** Of errors, and of warnings. */
+const MOST_PROBLEMS = 1000;
 
 /** The state of one import: its problems, and where in the original file each part of the definition came from. */
 export class Importer {
@@ -30,20 +32,23 @@ export class Importer {
   private readonly nodes = new Map<string, ImportedNode>();
   private readonly origins = new WeakMap<object, Origin>();
   private readonly keys = new Set<string>();
+  private errors = 0;
+  private warnings = 0;
 
   constructor(readonly original: JsonObject) {}
 
   /** Gives the key of the step that a node becomes: its id, where that is a name. */
   addNode(id: string, path: DocumentPath): string {
-    const key = isName(stepKey(id))
+    const wanted = isName(stepKey(id))
       ? stepKey(id)
-      : this.freeKey(`node-${id.replace(/[^\p{L}\p{N}_-]+/gu, '_').slice(0, LONGEST_KEY)}`);
-    this.keys.add(key.toLowerCase());
+      : `node-${id.replace(/[^\p{L}\p{N}_-]+/gu, '_').slice(0, LONGEST_KEY)}`;
+    // Ids that differ in case alone are different nodes.
+    const key = this.freeKey(wanted);
     this.nodes.set(path.join(), { key, path });
     return key;
   }
 
-  /** A key for a step that the original does not have. Call it once every node is added. */
+  /** A key that no step has yet. For a step that the original does not have, call it once every node is added. */
   freeKey(wanted: string): string {
     let key = wanted;
     for (let count = 2; this.keys.has(key.toLowerCase()); count++) key = `${wanted}-${count}`;
@@ -68,11 +73,11 @@ export class Importer {
   }
 
   error(place: Place, code: DiagnosticCode, message: string, fix?: string): void {
-    this.problems.push(errorAt(place, code, message, fix));
+    if (this.errors++ < MOST_PROBLEMS) this.problems.push(errorAt(place, code, message, fix));
   }
 
   warn(place: Place, code: DiagnosticCode, message: string, fix?: string): void {
-    this.problems.push(warningAt(place, code, message, fix));
+    if (this.warnings++ < MOST_PROBLEMS) this.problems.push(warningAt(place, code, message, fix));
   }
 
   /** The place in the original of a place in the definition. */

@@ -4,14 +4,31 @@ import { Section } from './section';
 
 const TYPE_NAMES: ReadonlyMap<string, string> = new Map([
   ...VARIABLE_TYPES.map((type) => [type, type] as const),
-  ...Object.entries({ text: 'string', textarea: 'string', select: 'string', secret: 'password', int: 'integer', float: 'number', bool: 'boolean', checkbox: 'boolean', list: 'array', datetime: 'date', any: 'json' }),
+  ...Object.entries({
+    text: 'string',
+    textarea: 'string',
+    select: 'string',
+    secret: 'password',
+    int: 'integer',
+    float: 'number',
+    bool: 'boolean',
+    checkbox: 'boolean',
+    list: 'array',
+    datetime: 'date',
+    any: 'json',
+  }),
 ]);
 
 function inputSections(holder: Section, keys: string[]): [name: string | undefined, input: Section][] {
   const [declared, path] = [holder.get(...keys), holder.at(...keys)];
   if (Array.isArray(declared)) {
     return declared.map((item, index) => {
-      const input = new Section(holder.importer, typeof item === 'string' ? { id: item } : item, [...path, index], `The input ${index}`);
+      const input = new Section(
+        holder.importer,
+        typeof item === 'string' ? { id: item } : item,
+        [...path, index],
+        `The input ${index}`,
+      );
       // Habits names an input by `id`, with `name` for display. In flow JSON it is `name`.
       return [keys.includes('flow_inputs') ? input.text('name', 'id') : input.text('id', 'name'), input];
     });
@@ -34,9 +51,10 @@ function variableOf(input: Section): JsonObject {
     return holder.get(...keys);
   };
   const options = rule('options', 'enum');
+  const required = input.get('required');
   const declaration = {
     type: type ?? 'json',
-    required: input.get('required') || undefined,
+    required: required === 'true' || (required !== 'false' && required) || undefined,
     default: input.get('default', 'default_value', 'defaultValue'),
     description: input.text('description'),
     min: rule('min'),
@@ -44,7 +62,11 @@ function variableOf(input: Section): JsonObject {
     minLength: rule('minLength', 'min_length'),
     maxLength: rule('maxLength', 'max_length'),
     pattern: rule('pattern') || undefined,
-    options: Array.isArray(options) ? (options.length ? options.map((one) => (isJsonObject(one) ? (one.value ?? one) : one)) : undefined) : options,
+    options: Array.isArray(options)
+      ? options.length
+        ? options.map((one) => (isJsonObject(one) ? (one.value ?? one) : one))
+        : undefined
+      : options,
   };
   rules.get('message');
   rules.finish({ strict: true });

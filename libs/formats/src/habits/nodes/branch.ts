@@ -9,24 +9,36 @@ const HABITS_OPERATORS: readonly string[] = OPERATORS.filter((name) => !/identic
 
 function branchesOf({ params }: HabitNode): Section[] {
   const [mode = 'switch', branches] = [params.text('mode'), parsedIfJson(params.get('branches'))];
-  if (mode !== 'if' && mode !== 'switch') params.unsupported('mode', `the mode ${mode}`, 'The modes are if and switch.');
+  if (mode !== 'if' && mode !== 'switch')
+    params.unsupported('mode', `the mode ${mode}`, 'The modes are if and switch.');
   if (!Array.isArray(branches) || !branches.length) params.invalid(['branches'], 'needs a list of branches');
-  const all = (Array.isArray(branches) ? branches : []).map((branch, index) => new Section(params.importer, branch, [...params.at('branches'), index], params.subject));
+  const all = (Array.isArray(branches) ? branches : []).map(
+    (branch, index) => new Section(params.importer, branch, [...params.at('branches'), index], params.subject),
+  );
   if (mode !== 'if' || all.length < 2) return all;
-  params.importer.warn({ path: params.at('mode') }, 'UNSUPPORTED', `${params.subject} has the mode if, in which only the first branch counts.`, 'Use the mode switch.');
+  params.importer.warn(
+    { path: params.at('mode') },
+    'UNSUPPORTED',
+    `${params.subject} has the mode if, in which only the first branch counts.`,
+    'Use the mode switch.',
+  );
   return all.slice(0, 1);
 }
 
 function testOf(branch: Section, { expressions }: HabitNode): Json {
   const operator = branch.text('operator') ?? 'equals';
-  const [left = '', right = ''] = ['value1', 'value2'].map((name) => expressions.param(branch, name));
+  const [left, right] = ['value1', 'value2'].map(
+    (name) => expressions.param(branch, name) ?? (branch.value[name] === null ? null : ''),
+  );
   const ignoreCase = !isOn(branch.get('caseSensitive'));
   if (operator === 'always') return true;
   if (!HABITS_OPERATORS.includes(operator)) {
     branch.unsupported('operator', `the operator ${operator}`);
     return false;
   }
-  const test = UNARY.test(operator) ? { left, operator } : { left, operator, right, ignoreCase: ignoreCase || undefined };
+  const test = UNARY.test(operator)
+    ? { left, operator }
+    : { left, operator, right, ignoreCase: ignoreCase || undefined };
   return branch.importer.from(branch.path, test, { left: branch.at('value1'), right: branch.at('value2') });
 }
 
@@ -37,10 +49,17 @@ export const branch: NodeType = {
     const sections = branchesOf(node);
     const written = sections.map((section) => section.text('label'));
     // An edge may leave by a branch's number, so each needs a label of its own.
-    const labels = written.map((label, at) => (label && ![ELSE, 'default'].includes(label) && written.indexOf(label) === at ? label : `branch-${at}`));
+    const labels = written.map((label, at) =>
+      label && ![ELSE, 'default'].includes(label) && written.indexOf(label) === at ? label : `branch-${at}`,
+    );
     const hasElse = isOn(params.get('includeElse') ?? true);
-    const outputs = sections.map((section, at): [string, Json] => [labels[at] ?? '', expressions.param(section, 'output') ?? null]);
-    const branches: JsonObject[] = sections.map((section, at) => params.importer.from(section.path, { label: labels[at], when: testOf(section, node) }));
+    const outputs = sections.map((section, at): [string, Json] => [
+      labels[at] ?? '',
+      expressions.param(section, 'output') ?? null,
+    ]);
+    const branches: JsonObject[] = sections.map((section, at) =>
+      params.importer.from(section.path, { label: labels[at], when: testOf(section, node) }),
+    );
     const elseOutput = expressions.param(params, 'defaultOutput') ?? null;
     if (hasElse) {
       branches.push({ label: ELSE, when: true });
@@ -53,18 +72,23 @@ export const branch: NodeType = {
       step: {
         type: 'condition',
         data: hasOutputs ? { branchOutputs: Object.fromEntries(outputs) } : undefined,
-        with: params.importer.from(params.path, { branches: branches.length ? branches : [{ label: ELSE, when: false }] }),
+        with: params.importer.from(params.path, {
+          branches: branches.length ? branches : [{ label: ELSE, when: false }],
+        }),
       },
       result: {
         matched: `{{ ${own} != ${hasElse ? `'${ELSE}'` : 'nil'} }}`,
         executedConditionLabel: `{{ ${own} }}`,
-        output: !hasOutputs ? null : `{{ branchOutputs[${own}]${hasElse ? '' : ' | default: nil, allow_false: true'} }}`,
+        output: !hasOutputs
+          ? null
+          : `{{ branchOutputs[${own}]${hasElse ? '' : ' | default: nil, allow_false: true'} }}`,
       },
       handle(name): JsonObject | undefined {
         const number = /^branch-(\d+)$/.exec(name)?.[1];
         const label = labels[written.includes(name) ? written.indexOf(name) : Number(number)];
         if (label !== undefined) return { branch: label };
-        if (/^(?:branch-)?else$/i.test(name) || Number(number) === labels.length) return hasElse ? { branch: ELSE } : { when: false };
+        if (/^(?:branch-)?else$/i.test(name) || Number(number) === labels.length)
+          return hasElse ? { branch: ELSE } : { when: false };
         return undefined;
       },
     };

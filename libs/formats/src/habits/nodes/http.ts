@@ -1,30 +1,68 @@
 import { isJsonObject, toText, type Json, type JsonObject } from '@veilrun/core';
+import { mapOfRows } from '../../importing/rows';
 import { parsedIfJson, type HabitNode, type NodeType } from './node-type';
 import { STATUS_TEXTS } from './status-texts';
 
 const LONE_PLACEHOLDER = /^\{\{[^{}]*\}\}$/;
-const BODY_TYPES: ReadonlyMap<string, string> = new Map(Object.entries({ json: 'json', form: 'form', urlencoded: 'form', 'form-urlencoded': 'form', text: 'text', raw: 'text' }));
+const BODY_TYPES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    json: 'json',
+    form: 'form',
+    urlencoded: 'form',
+    'form-urlencoded': 'form',
+    text: 'text',
+    raw: 'text',
+  }),
+);
 
 /** In JSON text, a placeholder may stand outside quotes. */
 function quoteBarePlaceholders(text: string): string {
-  return text.replace(/"(?:[^"\\]|\\.)*"|\{\{[^{}]*\}\}/g, (token) => (token.startsWith('"') ? token : JSON.stringify(token)));
+  return text.replace(/"(?:[^"\\]|\\.)*"|\{\{[^{}]*\}\}/g, (token) =>
+    token.startsWith('"') ? token : JSON.stringify(token),
+  );
 }
 
-function pairsIn(text: string, between: RegExp, pair: RegExp, decode: (text: string) => string): JsonObject | undefined {
-  const matches = text.split(between).filter((line) => line.trim()).map((line) => pair.exec(line.trim()));
+function pairsIn(
+  text: string,
+  between: RegExp,
+  pair: RegExp,
+  decode: (text: string) => string,
+): JsonObject | undefined {
+  const matches = text
+    .split(between)
+    .filter((line) => line.trim())
+    .map((line) => pair.exec(line.trim()));
   if (matches.includes(null)) return undefined;
-  return Object.fromEntries(matches.map((match) => [decode(match?.[1] ?? ''), decode(match?.[2] ?? '')]));
+  const pairs = new Map<string, string[]>();
+  for (const match of matches) {
+    const name = decode(match?.[1] ?? '');
+    const values = pairs.get(name) ?? [];
+    values.push(decode(match?.[2] ?? ''));
+    pairs.set(name, values);
+  }
+  return Object.fromEntries([...pairs].map(([name, values]) => [name, values.length > 1 ? values : (values[0] ?? '')]));
+}
+
+function formPairsIn(text: string): JsonObject | undefined {
+  return pairsIn(text, /[&\n]/, /^\??([^=:{"]+)=(.*)$/, (part) => new URLSearchParams(`v=${part}`).get('v') ?? '');
+}
+
+/** Text becomes a map now, so that each value is encoded and none can add a field. */
+function formOf(written: Json): Json {
+  if (typeof written !== 'string' || LONE_PLACEHOLDER.test(written.trim())) return written;
+  const parsed = parsedIfJson(quoteBarePlaceholders(written));
+  return isJsonObject(parsed) ? parsed : (formPairsIn(written) ?? written);
 }
 
 /** A map, JSON text, `Name: value` lines or a query string. Text is read now, so that no value can add a pair. */
 function mapParam({ params, expressions }: HabitNode, name: 'headers' | 'queryParams'): Json | undefined {
   const written = params.get(name);
+  if (Array.isArray(written)) return mapOfRows(expressions.param(params, name));
   if (typeof written !== 'string' || LONE_PLACEHOLDER.test(written.trim())) return expressions.param(params, name);
   const parsed = parsedIfJson(quoteBarePlaceholders(written));
-  const decode = (text: string): string => new URLSearchParams(`v=${text}`).get('v') ?? '';
   const map =
     (isJsonObject(parsed) ? parsed : undefined) ??
-    (name === 'queryParams' ? pairsIn(written, /[&\n]/, /^\??([^=:{"]+)=(.*)$/, decode) : undefined) ??
+    (name === 'queryParams' ? formPairsIn(written) : undefined) ??
     pairsIn(written, /\n/, /^([^\s:{"]+)\s*:\s*(.*)$/, String);
   if (!map) params.invalid([name], `has ${name} that are not a map, JSON text or lines of Name: value`);
   return map && Object.keys(map).length ? expressions.all(map, params.at(name)) : undefined;
@@ -35,7 +73,12 @@ function authHeaders({ params, auth, expressions }: HabitNode): JsonObject {
     const [own, shared] = [expressions.param(params, name), expressions.param(auth, name)];
     return (own ?? shared) === undefined ? undefined : toText(own ?? shared ?? null);
   };
-  const [type = 'none', value = '', user, header = 'X-API-Key'] = ['authType', 'authValue', 'authUser', 'apiKeyHeader'].map(read);
+  const [type = 'none', value = '', user, header = 'X-API-Key'] = [
+    'authType',
+    'authValue',
+    'authUser',
+    'apiKeyHeader',
+  ].map(read);
   switch (type.toLowerCase()) {
     case 'none':
       return {};
@@ -45,7 +88,9 @@ function authHeaders({ params, auth, expressions }: HabitNode): JsonObject {
       // The header may have any name, so its name alone would not make the value sensitive.
       return { [header]: LONE_PLACEHOLDER.test(value) ? `{% redact ${value.slice(2, -2).trim()} %}` : value };
     case 'basic':
-      return { Authorization: `Basic {% capture login %}${user === undefined ? '' : `${user}:`}${value}{% endcapture %}{{ login | base64_encode }}` };
+      return {
+        Authorization: `Basic {% capture login %}${user === undefined ? '' : `${user}:`}${value}{% endcapture %}{{ login | base64_encode }}`,
+      };
     default:
       params.unsupported('authType', `the authType ${type}`);
       return {};
@@ -56,17 +101,24 @@ function headersOf(node: HabitNode): Json | undefined {
   const [given, added] = [mapParam(node, 'headers'), authHeaders(node)];
   const [name] = Object.keys(added);
   if (name === undefined) return given;
-  if (given !== undefined && !isJsonObject(given)) node.params.unsupported('headers', 'authType together with headers that are one placeholder', 'Write the headers as a map.');
-  const others = Object.entries(isJsonObject(given) ? given : {}).filter(([other]) => other.toLowerCase() !== name.toLowerCase());
+  if (given !== undefined && !isJsonObject(given))
+    node.params.unsupported(
+      'headers',
+      'authType together with headers that are one placeholder',
+      'Write the headers as a map.',
+    );
+  const others = Object.entries(isJsonObject(given) ? given : {}).filter(
+    ([other]) => other.toLowerCase() !== name.toLowerCase(),
+  );
   return { ...Object.fromEntries(others), ...added };
 }
 
 function bodyOf({ params, expressions }: HabitNode, method: Json): Record<string, Json | undefined> {
-  const [body, written] = [expressions.param(params, 'body'), params.text('bodyType')?.toLowerCase()];
-  if (body === undefined || written === 'none' || method === 'GET' || method === 'HEAD') return {};
+  const [body = '', written] = [params.get('body'), params.text('bodyType')?.toLowerCase()];
+  if (body === '' || written === 'none' || method === 'GET' || method === 'HEAD') return {};
   const bodyType = written && BODY_TYPES.get(written);
   if (written && !bodyType) params.unsupported('bodyType', `the bodyType ${written}`);
-  return { body: bodyType === 'form' ? parsedIfJson(body) : body, bodyType };
+  return { body: expressions.all(bodyType === 'form' ? formOf(body) : body, params.at('body')), bodyType };
 }
 
 function timeoutOf({ params }: HabitNode): number | undefined {
@@ -81,7 +133,8 @@ export const http: NodeType = {
   convert(node) {
     const { params, expressions, operation, own } = node;
     const written = toText(expressions.param(params, 'method') ?? 'GET');
-    const method = operation !== 'request' ? operation.toUpperCase() : written.includes('{') ? written : written.toUpperCase();
+    const method =
+      operation !== 'request' ? operation.toUpperCase() : written.includes('{') ? written : written.toUpperCase();
     const fields = {
       method,
       url: expressions.param(params, 'url'),
@@ -92,7 +145,11 @@ export const http: NodeType = {
       failOnStatus: false,
     };
     return {
-      step: { type: 'http', with: params.importer.from(params.path, fields, { query: params.at('queryParams') }), timeoutSeconds: timeoutOf(node) },
+      step: {
+        type: 'http',
+        with: params.importer.from(params.path, fields, { query: params.at('queryParams') }),
+        timeoutSeconds: timeoutOf(node),
+      },
       result: {
         status: `{{ ${own}.status_code }}`,
         ok: `{{ ${own}.status_code < 300 }}`,
@@ -102,7 +159,10 @@ export const http: NodeType = {
       mainValue: `{{ ${own}.body }}`,
       onDemand: {
         text: { value: `{{ ${own}.body | append: '' }}` },
-        statusText: { value: `{{ statusTexts[${own}.status_code] | default: '' }}`, data: { statusTexts: STATUS_TEXTS } },
+        statusText: {
+          value: `{{ statusTexts[${own}.status_code] | default: '' }}`,
+          data: { statusTexts: STATUS_TEXTS },
+        },
       },
     };
   },

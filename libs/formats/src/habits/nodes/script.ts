@@ -25,7 +25,7 @@ const JAVASCRIPT: Dialect = {
   refused: [
     [/^[ \t]*import\s(?!type\b)[^'"();]{0,500}['"]([^'"\n]+)['"]/m, 'an import of $1'],
     [/\brequire\(\s*['"]([^'"\n]+)['"]/, 'an import of $1'],
-    [/\b(Deno\.\w+|process\.env)\b/, '$1'],
+    [/^(?![ \t]*(?:\/\/|\/?\*)).*?\b(Deno\.\w+|process\.env)\b/m, '$1'],
     [/^(?:export\s+)?(?:async\s+)?(?:function|const|let|var)\s+run\b/m, 'a top-level name run'],
   ],
   entry: (_script, args) => `function run(ctx, input) {\n  return main(${args});\n}\n`,
@@ -66,7 +66,12 @@ export const script: NodeType = {
     const source = holder.text('script');
     const written = params.text('language') ?? data.text('language') ?? 'typescript';
     if (params.value.type === 'script') params.get('type');
-    const names = params.unread();
+    const unread = params.unread();
+    // With no script, `language` is a parameter like any other.
+    const names =
+      source === undefined
+        ? Object.keys(params.value).filter((name) => name === 'language' || unread.includes(name))
+        : unread;
     const input = params.importer.from(
       params.path,
       Object.fromEntries(names.map((name) => [name, expressions.all(params.get(name) ?? null, params.at(name))])),
@@ -75,6 +80,10 @@ export const script: NodeType = {
     if (source === undefined) {
       if (data.value.module === undefined || data.value.framework === 'script')
         params.invalid(['script'], 'has no script');
+      else if (names.includes('code') && names.includes('language')) {
+        const message = `${params.subject} has no script, so its code is returned as text and is not run.`;
+        params.importer.warn({ path: params.at('code') }, 'UNSUPPORTED', message, 'Put a function main under script.');
+      }
       return { step: { type: 'value', with: input }, ...shaped };
     }
 
