@@ -7,12 +7,13 @@ const SEGMENTS_PER_STEP = 16;
 /** More text than this would set nearly every bit, so such a segment is marked to be read by every search. */
 const MAX_SEGMENT_BYTES = 512 * 1024;
 
+/** Under row-level security a comparison with a bare `coalesce` cannot use an index, so it stands in a subquery. */
 const ADD_SEGMENTS = `
   INSERT INTO audit_text_segments (account_id, first_id, last_id, checkpoint)
   SELECT $1::uuid, (array_agg(id ORDER BY id))[1], (array_agg(id ORDER BY id))[${SEGMENT_EVENTS}], $2::bigint
   FROM (SELECT id, (row_number() OVER (ORDER BY id) - 1) / ${SEGMENT_EVENTS} AS segment FROM audit_events
-    WHERE account_id = $1 AND id > coalesce((
-      SELECT last_id FROM audit_text_segments WHERE account_id = $1 ORDER BY last_id DESC LIMIT 1), '${FIRST_ID}')
+    WHERE account_id = $1 AND id > (SELECT coalesce((
+      SELECT last_id FROM audit_text_segments WHERE account_id = $1 ORDER BY last_id DESC LIMIT 1), '${FIRST_ID}'))
     ORDER BY id LIMIT ${SEGMENT_EVENTS * SEGMENTS_PER_STEP}) ids
   GROUP BY segment HAVING count(*) = ${SEGMENT_EVENTS}`;
 
@@ -33,6 +34,8 @@ export function indexText(database: Database, accountId: string): Promise<boolea
       values: [accountId],
     });
     if (!turn?.mine) return false;
+    // Until the table has been analyzed, the planner would read and sort all of the account's events for each step.
+    await query({ text: 'SET LOCAL enable_sort = off' });
     await query({ text: DELETE_STALE, values: [accountId] });
     await query({ text: ADD_SEGMENTS, values: [accountId, turn.checkpoint] });
     return (await fillSegments(query, accountId)) === SEGMENTS_PER_STEP;

@@ -10,12 +10,12 @@ export const LAST_ID = 'ffffffff-ffff-ffff-ffff-ffffffffffff';
  * SQL for the lowest id that the segments of account `$1` may have missed. An event can commit after one with a later
  * id was indexed, so this looks at all that was not yet sealed when the newest segment was made.
  */
-export const FIRST_UNINDEXED = `coalesce((
+export const FIRST_UNINDEXED = `(SELECT coalesce((
   SELECT id FROM (
     SELECT unnest(event_ids) AS id FROM audit_pending WHERE account_id = $1
     UNION ALL SELECT unnest(event_ids) FROM audit_checkpoints WHERE account_id = $1 AND number > (
       SELECT checkpoint FROM audit_text_segments WHERE account_id = $1 ORDER BY last_id DESC LIMIT 1)
-  ) ids ORDER BY id LIMIT 1), '${LAST_ID}')`;
+  ) ids ORDER BY id LIMIT 1), '${LAST_ID}'))`;
 
 /** SQL for the key of the advisory lock on the segments of account `$1`. */
 export const SEGMENTS_LOCK = `hashtextextended('audit_text_segments ' || $1::uuid, 0)`;
