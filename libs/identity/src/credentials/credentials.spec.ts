@@ -18,7 +18,7 @@ describe('passwords', () => {
 
   it('replaces a hash of an earlier cost, and keeps a current one', async () => {
     const upgraded = await upgradedHash('open sesame', await hashPassword('open sesame', CHEAP));
-    expect(upgraded).toMatch(/^\$scrypt\$ln=14,r=8,p=5\$/);
+    expect(upgraded).toMatch(/^\$scrypt\$ln=15,r=8,p=3\$/);
     expect(await verifyPassword('open sesame', upgraded)).toBe(true);
     expect(await upgradedHash('open sesame', upgraded)).toBe(upgraded);
   });

@@ -1,7 +1,10 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 
-/** Of OWASP's equivalent settings for scrypt, one that needs only 16 MiB. Each hash names its own, so they can rise. */
-const CURRENT = { ln: 14, r: 8, p: 5 };
+/**
+ * One of OWASP's equivalent settings for scrypt. It needs just over 32 MiB, the size from which glibc gives memory
+ * back: a smaller block would stay with each thread that ever hashed. Each hash names its own cost, so it can rise.
+ */
+const CURRENT = { ln: 15, r: 8, p: 3 };
 const SALT_BYTES = 16;
 const HASH_BYTES = 32;
 const STORED = /^\$scrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([^$]+)\$([^$]+)$/;
@@ -41,7 +44,16 @@ function prefixOf({ ln, r, p }: Cost): string {
   return `$scrypt$ln=${ln},r=${r},p=${p}$`;
 }
 
-function derive(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<Buffer> {
+/** Hashes take turns in two lines, which bounds their memory and leaves threads for name look-ups and files. */
+const lines: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
+
+function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
+  const derived = Promise.resolve(lines.shift()).then(() => deriveNow(password, salt, cost));
+  lines.push(Promise.allSettled([derived]).then(() => undefined));
+  return derived;
+}
+
+function deriveNow(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<Buffer> {
   const options = { N: 2 ** ln, r, p, maxmem: 256 * 2 ** ln * r };
   return new Promise((resolve, reject) => {
     // Keyboards differ in how they compose accented letters.

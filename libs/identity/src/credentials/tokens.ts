@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 
 const PREFIXES = { session: 'vrs1', 'api-key': 'vrk1', operator: 'vro1', link: 'vrl1' };
 const TOKEN = /^(vr[a-z]1)_([0-9a-f]{8})([0-9a-f]{4})([0-9a-f]{4})([0-9a-f]{4})([0-9a-f]{12})_[0-9a-f]{64}$/;
@@ -28,5 +28,5 @@ export function readToken(token: string): TokenClaim | undefined {
 
 /** A fast hash is enough for 256 random bits. */
 function hashToken(token: string): Buffer<ArrayBuffer> {
-  return createHash('sha256').update(token).digest();
+  return hash('sha256', token, 'buffer');
 }

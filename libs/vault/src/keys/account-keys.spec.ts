@@ -1,5 +1,5 @@
 import { KeyVersions, UnknownKeyVersion } from './account-keys';
-import { SealBroken, UnknownSealedFormat } from './sealed-format';
+import { SealBroken, sealBytes, UnknownSealedFormat } from './sealed-format';
 
 function keysOf(...fills: string[]): KeyVersions {
   const keys = new KeyVersions();
@@ -37,4 +37,10 @@ test('it opens in no other row, under no other key, and with no byte changed', (
 test("a digest outlives a rotation and is the account's own", () => {
   expect(keysOf('a', 'b').digest('text')).toEqual(keysOf('a').digest('text'));
   expect(keysOf('b').digest('text')).not.toEqual(keysOf('a').digest('text'));
+});
+
+test('no salt or nonce is used twice', () => {
+  const sealed = Array.from({ length: 1000 }, () => sealBytes(Buffer.alloc(32), 1, Buffer.alloc(0), 'row'));
+  const parts = sealed.flatMap((bytes) => [bytes.toString('hex', 5, 17), bytes.toString('hex', 21, 33)]);
+  expect(new Set(parts).size).toBe(2000);
 });

@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, randomFillSync } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
 
 // Format 1: format (1 byte), key version (4, big-endian), salt (16), nonce (12), AES-256-GCM ciphertext, tag (16).
 const FORMAT = 1;
@@ -6,6 +6,7 @@ const SALT_AT = 5;
 const NONCE_AT = 21;
 const HEADER_BYTES = 33;
 const TAG_BYTES = 16;
+const RANDOM_DRAW_BYTES = 4096;
 
 export const KEY_BYTES = 32;
 
@@ -26,8 +27,7 @@ export class SealBroken extends Error {}
 
 /** `binding` is authenticated with the value, so a value that is moved elsewhere does not open. */
 export function sealBytes(key: Buffer, keyVersion: number, plain: Uint8Array, binding: string): Buffer {
-  const header = randomFillSync(Buffer.allocUnsafe(HEADER_BYTES), SALT_AT);
-  header.set(sealedPrefix(keyVersion));
+  const header = Buffer.concat([sealedPrefix(keyVersion), takeRandom(HEADER_BYTES - SALT_AT)]);
   const cipher = createCipheriv('aes-256-gcm', valueKey(key, header), header.subarray(NONCE_AT));
   cipher.setAAD(Buffer.from(binding));
   return Buffer.concat([header, cipher.update(plain), cipher.final(), cipher.getAuthTag()]);
@@ -45,6 +45,16 @@ export function openBytes(key: Buffer, sealed: Uint8Array, binding: string): Buf
     throw new SealBroken();
   }
   return plain;
+}
+
+let unusedRandom = Buffer.alloc(0);
+
+/** A call to the generator costs more than sealing a small value, so salts and nonces are drawn in bulk. */
+function takeRandom(bytes: number): Buffer {
+  if (unusedRandom.length < bytes) unusedRandom = randomBytes(RANDOM_DRAW_BYTES);
+  const taken = unusedRandom.subarray(0, bytes);
+  unusedRandom = unusedRandom.subarray(bytes);
+  return taken;
 }
 
 /** GCM with random nonces allows 2^32 values under one key, which a busy account reaches in weeks. */
