@@ -7,6 +7,7 @@ import {
   field,
   openShop,
   openTab,
+  retype,
   sees,
   stepNode,
   submitDialog,
@@ -32,14 +33,14 @@ test('a try lights up the steps, and its record feeds autocomplete, the picker a
   await checkInBothThemes(page, 'builder-try');
 
   await stepNode(page, 'Share Tracking').click();
-  await field(page, 'Message').fill('Order {% redact Variables.OrderId %} is with ');
+  await retype(field(page, 'Message'), 'Order {% redact Variables.OrderId %} is with ');
   await button(page, 'Members of Steps.Get_Order').click();
   await button(page, 'Members of Steps.Get_Order.body').click();
   await button(page, 'Insert Steps.Get_Order.body.carrier').click();
   await sees(page.getByRole('group', { name: 'Value of Message' }), 'Order A-1042 is with DHL');
   await sees(page.getByRole('group', { name: 'The audit log records' }), 'Order <FILTERED> is with DHL');
 
-  await page.keyboard.type('. It is {{');
+  await page.keyboard.type('.\nIt is {{');
   await choose(page, 'Steps', 'Get_Order', 'body');
   await page.keyboard.type('.');
   await suggestion(page, 'status').waitFor();
@@ -52,7 +53,7 @@ test('a try lights up the steps, and its record feeds autocomplete, the picker a
   await checkInBothThemes(page, 'builder-publish');
   await submitDialog(page, 'Cancel');
   await stepNode(page, 'Get Order').click();
-  await field(page, 'URL').fill('{{ shop_url }}/orders/{{ Variables.OrderID2 }}');
+  await retype(field(page, 'URL'), '{{ shop_url }}/orders/{{ Variables.OrderID2 }}');
   await sees(page.getByRole('region', { name: 'Step' }), /Did you mean.*OrderId/);
   expect((await page.locator('.cm-lintRange-error').allInnerTexts()).join('')).toMatch(/^(Variables\.)?OrderID2$/);
   await stepNode(page, 'Get Order').getByRole('img', { name: '1 error' }).waitFor();

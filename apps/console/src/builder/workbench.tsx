@@ -42,6 +42,7 @@ export function Workbench({ session, schema }: { session: DraftSession; schema: 
   const [cursor, setCursor] = useState<{ offset: number }>();
   const [trying, setTrying] = useState(false);
   const step = tab === 'graph' ? draft.steps.find(({ id }) => id === selection?.step) : undefined;
+  if (trying && step) setTrying(false);
   useShortcuts(session);
 
   const edit: Builder['edit'] = (change, group) => {
@@ -53,15 +54,19 @@ export function Workbench({ session, schema }: { session: DraftSession; schema: 
   };
   const set: Builder['set'] = (path, value) => edit((editor) => editor.set(path, value), path.join());
 
+  function open(next: Tab): void {
+    setTab(next);
+    setTrying(false);
+  }
+
   function showInYaml(offset: number): void {
-    setTab('yaml');
+    open('yaml');
     setCursor({ offset });
   }
 
   function showProblems(): void {
     const first = checked.problems.find(isError) ?? checked.problems[0];
     const faulty = tab === 'graph' && draft.steps.find(({ key }) => key === first?.step);
-    setTrying(false);
     if (faulty && faulty !== step) select({ step: faulty.id });
     else showInYaml(first?.from ?? 0);
   }
@@ -90,15 +95,12 @@ export function Workbench({ session, schema }: { session: DraftSession; schema: 
     <BuilderContext
       value={{ session, state, draft, checked, schema, trial, step, selection, select, showInYaml, edit, set }}
     >
-      <Tabs unstyled value={tab} onChange={(next) => setTab(next as Tab)} className={classes.workbench}>
+      <Tabs unstyled value={tab} onChange={(next) => open(next as Tab)} className={classes.workbench}>
         <Toolbar onTry={openTry} onProblems={showProblems} />
         <SaveTrouble />
         <Tabs.Panel value={tab} className={classes.body}>
           {view()}
-          <TryPanel
-            hidden={!trying || step !== undefined || (tab !== 'graph' && tab !== 'yaml')}
-            onClose={() => setTrying(false)}
-          />
+          <TryPanel hidden={!trying} onClose={() => setTrying(false)} />
         </Tabs.Panel>
       </Tabs>
       <LeaveGuard session={session} />

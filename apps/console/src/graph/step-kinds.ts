@@ -31,6 +31,7 @@ export const STEP_KINDS = {
   email: { label: 'Email', icon: IconMail },
   wait: { label: 'Wait', icon: IconHourglass },
   agent: { label: 'Agent', icon: IconSitemap },
+  value: { label: 'Values', icon: IconBox },
   output: { label: 'Output', icon: IconArrowBarToRight },
 } satisfies Record<string, StepKind>;
 

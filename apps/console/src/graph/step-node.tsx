@@ -52,7 +52,11 @@ export function StepNode({
             <status.icon size={16} stroke={2.4} className={classes.status} role="img" aria-label={status.label} />
           ))}
       </div>
-      <Handle type="source" position={sourcePosition ?? Position.Bottom} isConnectable={isConnectable} />
+      <Handle
+        type="source"
+        position={sourcePosition ?? Position.Bottom}
+        isConnectable={isConnectable && data.type !== 'output'}
+      />
     </div>
   );
 }

@@ -10,6 +10,12 @@ export function field(page: Page, name: string): Locator {
   return page.getByRole('textbox', { name, exact: true });
 }
 
+/** Types over all of an editor's text. */
+export async function retype(editor: Locator, text: string): Promise<void> {
+  await editor.press('Control+a');
+  await editor.page().keyboard.insertText(text);
+}
+
 export function openTab(page: Page, name: string): Promise<void> {
   return page.getByRole('tab', { name, exact: true }).click();
 }
@@ -26,7 +32,7 @@ export async function renameTo(input: Locator, name: string): Promise<void> {
 
 export function suggestion(page: Page, label: string): Locator {
   return page
-    .locator('.cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled)')
+    .locator('.cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) > ul')
     .getByText(label, { exact: true });
 }
 

@@ -1,4 +1,5 @@
 import { Button, Group, Select } from '@mantine/core';
+import { useReducedMotion } from '@mantine/hooks';
 import { IconHierarchy2, IconSearch } from '@tabler/icons-react';
 import { MiniMap, Panel, useReactFlow, type Connection, type EdgeChange, type NodeChange } from '@xyflow/react';
 import { useEffect, useEffectEvent, useRef, useState, type DragEvent, type KeyboardEvent, type ReactNode } from 'react';
@@ -11,6 +12,7 @@ import classes from '../builder.module.css';
 import type { Step } from '../document/parse';
 import { connect, connectionFault, disconnect, forgetPositions, place, type Point } from '../document/step-edits';
 import { AddStepMenu, DRAGGED_STEP } from '../inspector/palette';
+import { focusStepPanel } from './focus';
 import { usePicture } from './use-picture';
 import { useStepActions } from './use-step-actions';
 
@@ -24,6 +26,9 @@ export function DraftCanvas(): ReactNode {
   const { add, remove } = useStepActions();
   const flow = useReactFlow();
   const frame = useRef<HTMLDivElement>(null);
+  /** Until the builder pans, zooms or drags, a small graph is kept in view as a whole. */
+  const steered = useRef(false);
+  const duration = useReducedMotion() ? 0 : 200;
   const [dragged, setDragged] = useState(AT_REST);
   const { nodes, edges } = usePicture(dragged);
   const stepOf = (id: string): Step | undefined => draft.steps.find((each) => each.id === id);
@@ -37,10 +42,11 @@ export function DraftCanvas(): ReactNode {
 
   const reveal = useEffectEvent((id: string) => {
     const view = frame.current?.getBoundingClientRect();
-    const { x, y, width, height } = flow.getNodesBounds([id]);
+    const showsAll = !isLarge && !steered.current;
+    const { x, y, width, height } = flow.getNodesBounds(showsAll ? nodes.map((node) => node.id) : [id]);
     const [start, end] = [
       flow.flowToScreenPosition({ x, y }),
-      flow.flowToScreenPosition({ x: x + width, y: y + STEP_SIZE.height }),
+      flow.flowToScreenPosition({ x: x + width, y: y + (showsAll ? height : STEP_SIZE.height) }),
     ];
     if (
       !view ||
@@ -48,11 +54,12 @@ export function DraftCanvas(): ReactNode {
       (start.x >= view.left && start.y >= view.top && end.x <= view.right && end.y <= view.bottom)
     )
       return;
-    if (isLarge)
+    if (!showsAll)
       void flow.setCenter(x + width / 2, y + Math.min(height, view.height) / 2, {
         zoom: Math.max(flow.getZoom(), 0.8),
+        duration,
       });
-    else void flow.fitView({ padding: 0.2, maxZoom: flow.getZoom() });
+    else void flow.fitView({ padding: 0.2, maxZoom: flow.getZoom(), duration });
   });
   useEffect(() => {
     // React Flow learns of a new step, and of its own new size, a moment after this render.
@@ -87,14 +94,18 @@ export function DraftCanvas(): ReactNode {
   }
 
   function onKeyDown({ key, target }: KeyboardEvent): void {
-    if ((target as Element).closest('input, [role=menu]') || !step) return;
+    if ((target as Element).closest('input, button, [role=menu]')) return;
+    const focused = stepOf((target as Element).closest<HTMLElement>('.react-flow__node')?.dataset.id ?? '');
+    if (key === 'Enter' && focused) focusStepPanel();
     if (key === 'Escape') select(undefined);
     if (key !== 'Delete' && key !== 'Backspace') return;
     const link = draft.links.find(({ id }) => id === selection?.link);
+    const doomed = focused ?? step;
     frame.current?.focus();
-    if (!link) return remove(step);
-    edit((editor) => disconnect(editor, link));
-    select(undefined);
+    if (link && !focused) {
+      edit((editor) => disconnect(editor, link));
+      select(undefined);
+    } else if (doomed) remove(doomed);
   }
 
   function onDrop(event: DragEvent): void {
@@ -107,6 +118,7 @@ export function DraftCanvas(): ReactNode {
 
   function tidy(): void {
     edit(forgetPositions);
+    steered.current = isLarge;
     setTimeout(() => void flow.fitView({ padding: 0.2, maxZoom: 1 }), 60);
   }
 
@@ -127,6 +139,8 @@ export function DraftCanvas(): ReactNode {
         onNodesChange={onNodesChange}
         onEdgesChange={onEdgesChange}
         onConnect={onConnect}
+        onMove={(event) => void (steered.current ||= Boolean(event))}
+        onNodeDragStart={() => void (steered.current = true)}
         onPaneClick={() => select(undefined)}
         deleteKeyCode={null}
         selectionKeyCode={null}

@@ -16,7 +16,7 @@ const LOOP_MARGIN = 20;
 const ARROW = { type: MarkerType.ArrowClosed, width: 14, height: 14, color: 'var(--muted)' };
 
 function detailOf(step: Step): string | undefined {
-  const { method, url, model, name, items, language, to, seconds, until, agent } = mapOf(step.written.with);
+  const { method, url, model, name, items, language, to, seconds, until, agent, message } = mapOf(step.written.with);
   const details = new Map([
     ['http', url && `${textOf(method) || 'GET'} ${textOf(url)}`],
     ['ai', model],
@@ -27,6 +27,7 @@ function detailOf(step: Step): string | undefined {
     ['email', textOf(to) && `To ${textOf(to)}`],
     ['wait', seconds ? `${textOf(seconds)} s` : until],
     ['agent', agent],
+    ['output', message],
   ]);
   return (
     (textOf(step.written.description) || textOf(details.get(step.type))).replace(/\{\{\s*(.*?)\s*\}\}/g, '$1') ||

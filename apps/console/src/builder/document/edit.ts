@@ -1,5 +1,5 @@
 import { isJsonObject, stringifyJson, type Json } from '@veilrun/core';
-import { isAlias, isMap, isNode, isScalar, isSeq, Scalar, visit, YAMLMap, YAMLSeq } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, Scalar, stringify, visit, YAMLMap, YAMLSeq } from 'yaml';
 import type { Document, Node, Pair, ToStringOptions } from 'yaml';
 import { transplants } from './keep-layout';
 import { parse, type Parsed } from './parse';
@@ -17,6 +17,8 @@ function pairOf(map: YAMLMap, key: string | number): Pair | undefined {
     (pair) => String(isScalar(pair.key) ? (pair.key.source ?? pair.key.value) : pair.key) === String(key),
   );
 }
+
+const needsQuotes = (value: unknown): boolean => /^['"]/.test(stringify(value));
 
 function childOf(parent: Collection, key: string | number): unknown {
   return isSeq(parent) ? parent.items[Number(key)] : pairOf(parent, key)?.value;
@@ -49,16 +51,6 @@ export class Editor {
     items.splice(to, 0, ...items.splice(from, 1));
   }
 
-  /** Reorders the top of the file. A comment that opens the file stays there. */
-  moveKeyBefore(key: string, other: string): void {
-    const top = this.document.contents as YAMLMap;
-    const [from, to] = [key, other].map((name) => top.items.findIndex((pair) => pair === pairOf(top, name))) as [
-      number,
-      number,
-    ];
-    if (to > 0 && from > to) top.items.splice(to, 0, ...top.items.splice(from, 1));
-  }
-
   renameKey(map: Path, from: string, to: string): void {
     const pair = pairOf(this.#collection(map, from) as YAMLMap, from);
     if (!pair) throw new Error(`${from} comes from a YAML anchor. Rename it in the YAML.`);
@@ -87,7 +79,13 @@ export class Editor {
     const pair = isMap(parent) && pairOf(parent, key);
     if (pair) pair.value = node;
     else if (isSeq(parent)) parent.items[Number(key)] = node;
-    else parent.items.push(this.document.createPair(key, node));
+    else parent.items.splice(this.#placeFor(parent, key), 0, this.document.createPair(key, node));
+  }
+
+  /** What describes the agent goes above its steps, unless those open the file, perhaps under a comment. */
+  #placeFor(map: YAMLMap, key: string | number): number {
+    const steps = map === this.document.contents && key !== 'edges' ? pairOf(map, 'steps') : undefined;
+    return (steps && map.items.indexOf(steps)) || map.items.length;
   }
 
   #remove(parent: Collection, key: string | number): void {
@@ -105,6 +103,8 @@ export class Editor {
     if (isScalar(old) && (typeof value !== 'object' || value === null)) {
       if (String(old.value) === String(value) && (typeof old.value === 'string') === (typeof value === 'string'))
         return old;
+      // Quotes that only a half-typed value needed would otherwise stay for good.
+      if (needsQuotes(old.value) && !needsQuotes(value)) old.type = undefined;
       Object.assign(old, { value, source: undefined, format: undefined, minFractionDigits: undefined, tag: undefined });
       return chooseStyle(old);
     }
@@ -123,10 +123,11 @@ export class Editor {
   }
 }
 
-/** Quotes stay on text that needs or had them, and lines become a block. */
+/** Quotes stay on text that needs or had them, and lines become a block, unless they are blank: a block would lose those. */
 function chooseStyle(scalar: Scalar): Scalar {
   const { value, type } = scalar;
   if (typeof value !== 'string') scalar.type = undefined;
+  else if (/^\s*\n\s*$/.test(value)) scalar.type = Scalar.QUOTE_DOUBLE;
   else if (value.includes('\n')) scalar.type = type === Scalar.BLOCK_FOLDED ? type : Scalar.BLOCK_LITERAL;
   else if (/^(?:<<$|[“”„‘’])/.test(value)) scalar.type = Scalar.QUOTE_SINGLE;
   return scalar;

@@ -43,7 +43,7 @@ export function* transplants(original: string, before: string, after: string): G
     let result = '';
     let copied = 0;
     for (const { fromA, toA, fromB, toB } of hunks) {
-      result += original.slice(copied, layout.mapPos(fromA, -1)) + after.slice(fromB, toB);
+      result += original.slice(copied, layout.mapPos(fromA, fromA < toA ? 1 : -1)) + after.slice(fromB, toB);
       copied = layout.mapPos(toA, -1);
     }
     yield result + original.slice(copied);

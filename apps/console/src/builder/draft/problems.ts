@@ -1,11 +1,12 @@
 import { Text } from '@codemirror/state';
-import { useDebouncedValue } from '@mantine/hooks';
+
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { request } from '../../api/client';
 import { graphql } from '../../generated';
 import type { ValidateDraftQuery } from '../../generated/graphql';
 import type { Step } from '../document/parse';
-import { pathText, type Path } from '../document/paths';
+import { pathText, startsWith, type Path } from '../document/paths';
+import { useSettled } from '../expressions/settled';
 
 const ValidateDraft = graphql(`
   query ValidateDraft($source: String!) {
@@ -53,7 +54,7 @@ async function check(source: string, signal: AbortSignal): Promise<Checked> {
 const UNCHECKED: Checked = { text: undefined, problems: [] };
 
 export function useChecked(text: string): Checked {
-  const [source] = useDebouncedValue(text, 300);
+  const source = useSettled(text, 300);
   const { data = UNCHECKED, error } = useQuery({
     queryKey: ['problems', source],
     queryFn: ({ signal }) => check(source, signal),
@@ -67,7 +68,7 @@ export const isError = ({ severity }: Problem): boolean => severity === 'ERROR';
 
 /** The problems at `path` or below it. `step` is the step that the path lies in, if any. */
 export function problemsUnder(problems: Problem[], path: Path, step: Step | undefined): Problem[] {
-  const inStep = step?.path.every((key, at) => path[at] === key) ? step : undefined;
+  const inStep = step && startsWith(path, step.path) ? step : undefined;
   const wanted = pathText(path.slice(inStep?.path.length));
   return problems.filter(
     ({ step: key, field }) =>

@@ -2,8 +2,9 @@ import { acceptCompletion, autocompletion, pickedCompletion, startCompletion } f
 import type { Completion, CompletionContext, CompletionResult } from '@codemirror/autocomplete';
 import type { EditorState, Extension } from '@codemirror/state';
 import { Decoration, EditorView, keymap, MatchDecorator, ViewPlugin, type ViewUpdate } from '@codemirror/view';
-import type { Path } from '../document/paths';
+import { textOf, type Path } from '../document/paths';
 import { accessor, complete, isPlainName, membersOf, type Member, type Reach } from './members';
+import { reportCompleting } from './settled';
 
 const WORD = /[\p{L}\p{M}\p{N}_-]*$/u;
 const PARENT = /(?:[\p{L}\p{M}\p{N}_.-]|\[[^[\]]*\])*\.$/u;
@@ -42,13 +43,13 @@ function accept(key: string | number, descend: boolean): Completion['apply'] {
   };
 }
 
-function optionOf({ key, type, description }: Member, index: number, path: Path | undefined): Completion {
+function optionOf({ key, type, description, sample }: Member, index: number, path: Path | undefined): Completion {
   const isRoot = path?.length === 0;
   const descend = type === 'object' && (isRoot || path?.join() === 'Steps');
   const boost = isRoot && ALIASES.includes(String(key)) ? -99 : Math.max(-98, -index);
   return {
     label: String(key),
-    detail: type ?? undefined,
+    detail: textOf(sample).replace(/^(.{22}).+/su, '$1…') || (type ?? undefined),
     info: description ?? undefined,
     boost,
     apply: accept(key, descend),
@@ -100,6 +101,7 @@ export function expressionSupport(reachAt: (state: EditorState, position: number
     keymap.of([{ key: 'Tab', run: acceptCompletion }]),
     highlighting,
     stepOverClosing,
+    reportCompleting,
   ];
 }
 

@@ -3,6 +3,8 @@ import type { Extension } from '@codemirror/state';
 import { EditorView, tooltips } from '@codemirror/view';
 import { isError, type Problem } from '../draft/problems';
 
+const MARGIN = 32;
+
 const underline = (color: string): Record<string, string> => ({
   backgroundImage: 'none',
   textDecoration: `underline wavy ${color} 1px`,
@@ -12,7 +14,10 @@ const underline = (color: string): Record<string, string> => ({
 
 /** What the builder's editors add to the console's look. */
 export const builderLook: Extension = [
-  tooltips({ position: 'fixed' }),
+  tooltips({
+    position: 'fixed',
+    tooltipSpace: () => ({ top: MARGIN, left: MARGIN, right: innerWidth - MARGIN, bottom: innerHeight - MARGIN }),
+  }),
   EditorView.theme({
     '.cm-expression': { borderRadius: '0.25rem', backgroundColor: 'var(--accent-soft)', padding: '1px 0' },
     '.cm-expression, .cm-expression *': { color: 'var(--accent)' },

@@ -1,18 +1,19 @@
-import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { isJsonObject, parseJson, stringifyJson, type Json, type JsonObject } from '@veilrun/core';
 import type { ReactNode } from 'react';
+import { stringify } from 'yaml';
 import { hasCode, request } from '../../api/client';
 import { graphql } from '../../generated';
 import type { PreviewFieldQueryVariables } from '../../generated/graphql';
 import { MarkedText } from '../../ui/marked-text';
 import { useBuilder } from '../builder-context';
 import type { Step } from '../document/parse';
-import { mapOf, valueAt } from '../document/paths';
+import { listOf, mapOf, textOf, valueAt } from '../document/paths';
 import { Note } from '../fields/field';
 import type { ActiveField } from './active-field';
 import classes from './dock.module.css';
 import type { Samples } from './samples';
+import { useSettled } from './settled';
 
 const PreviewField = graphql(`
   query PreviewField($template: JSON!, $sources: PreviewSources, $settings: JSON) {
@@ -26,15 +27,24 @@ const PreviewField = graphql(`
 
 const LONGEST = 5000;
 
+/** A condition that is written as text, as a template that tells whether it holds. */
+function verdictOf(test: Json): Json {
+  const isBare = typeof test === 'string' && test.trim() !== '' && !test.includes('{{');
+  return isBare ? `{% if ${test} %}holds{% else %}does not hold{% endif %}` : test;
+}
+
 /** One field under its own key, since a key such as `Authorization` decides what is filtered. */
-function templateOf(root: JsonObject, step: Step, field: ActiveField | undefined): JsonObject {
-  if (!field) {
-    const fields = Object.entries(mapOf(step.written.with));
-    return { fields: Object.fromEntries(fields.filter(([key]) => step.type !== 'code' || key !== 'source')) };
+function templateOf(root: JsonObject, { type, written }: Step, field: ActiveField | undefined): JsonObject {
+  if (field) {
+    const value = valueAt(root, field.path) ?? '';
+    return { [String(field.path.at(-1))]: field.bare ? verdictOf(value) : value };
   }
-  const value = valueAt(root, field.path) ?? '';
-  const isBare = field.bare && typeof value === 'string' && value.trim() !== '' && !value.includes('{{');
-  return { [String(field.path.at(-1))]: isBare ? `{% if ${value} %}true{% else %}false{% endif %}` : value };
+  const own = mapOf(written.with);
+  const branches = listOf(own.branches)
+    .map(mapOf)
+    .map(({ label, when = '' }) => [textOf(label), verdictOf(when)] as const);
+  const fields = Object.entries(own).filter(([key]) => type !== 'code' || key !== 'source');
+  return { fields: Object.fromEntries(type === 'condition' ? branches : fields) };
 }
 
 function Rendered({
@@ -47,7 +57,12 @@ function Rendered({
   children?: ReactNode;
 }): ReactNode {
   const value = isJsonObject(wrapped) ? Object.values(wrapped)[0] : wrapped;
-  const text = value === undefined ? '' : typeof value === 'string' ? value : stringifyJson(value, 2);
+  const text =
+    value === undefined
+      ? ''
+      : typeof value === 'string'
+        ? value
+        : stringify(value, { lineWidth: 0, blockQuote: 'literal' }).trimEnd();
   return (
     <div className={classes.column}>
       <h2>{title}</h2>
@@ -83,7 +98,7 @@ export function Preview({
     loop: samples.Loop ?? {},
     node: mapOf(step.written.data),
   };
-  const [asked] = useDebouncedValue(
+  const asked = useSettled(
     stringifyJson({ template: templateOf(draft.value, step, field), sources, settings: mapOf(draft.value.settings) }),
     200,
   );

@@ -34,7 +34,12 @@ export function NameInput({ name, onRename, ...input }: NameInputProps): ReactNo
       error={typed?.fault}
       onChange={(event) => setTyped({ text: event.currentTarget.value })}
       onBlur={() => void commit()}
-      onKeyDown={({ key }) => (key === 'Enter' ? void commit() : key === 'Escape' && setTyped(undefined))}
+      onKeyDown={(event) => {
+        if (event.key === 'Enter') void commit();
+        if (event.key !== 'Escape' || !typed) return;
+        event.preventDefault();
+        setTyped(undefined);
+      }}
     />
   );
 }

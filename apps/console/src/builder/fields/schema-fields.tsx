@@ -1,5 +1,5 @@
-import { NativeSelect, Switch, TextInput } from '@mantine/core';
-import { IconBraces } from '@tabler/icons-react';
+import { NativeSelect, Switch, Textarea, TextInput } from '@mantine/core';
+import { IconBraces, IconX } from '@tabler/icons-react';
 import { getOwn } from '@veilrun/core';
 import { useState, type ReactNode } from 'react';
 import { useBuilder } from '../builder-context';
@@ -69,14 +69,10 @@ function Toggle({ label, path, schema, tools }: SchemaFieldProps & { tools: Reac
 
 function PlainInput({ label, path, optional, codec }: SchemaFieldProps & { codec: Codec }): ReactNode {
   const { text, type } = useTyped(path, codec, optional);
-  return (
-    <TextInput
-      aria-label={label}
-      autoComplete="off"
-      value={text}
-      onChange={(event) => type(event.currentTarget.value)}
-    />
-  );
+  const input = { 'aria-label': label, autoComplete: 'off', value: text };
+  if (path.at(-1) === 'description')
+    return <Textarea {...input} autosize onChange={(event) => type(event.currentTarget.value)} />;
+  return <TextInput {...input} onChange={(event) => type(event.currentTarget.value)} />;
 }
 
 const USUAL = /\s*(\S+) unless given\./;
@@ -84,7 +80,8 @@ const USUAL = /\s*(\S+) unless given\./;
 /** Picks an editor from what the file's schema allows at this place. */
 export function SchemaField(props: SchemaFieldProps): ReactNode {
   const { label, path, schema, optional, literal } = props;
-  const value = valueAt(useBuilder().draft.value, path);
+  const { draft, edit } = useBuilder();
+  const value = valueAt(draft.value, path);
   const [wantsExpression, setWantsExpression] = useState(false);
   const forms = formsOf(schema);
   const [form = {}] = forms;
@@ -122,7 +119,21 @@ export function SchemaField(props: SchemaFieldProps): ReactNode {
   }
   if (form.properties)
     return (
-      <Field label={label} hint={hint}>
+      <Field
+        label={label}
+        hint={hint}
+        tools={
+          optional &&
+          value !== undefined && (
+            <IconButton
+              size="sm"
+              label={`Remove ${label}`}
+              icon={IconX}
+              onClick={() => edit((editor) => editor.set(path, undefined))}
+            />
+          )
+        }
+      >
         <div className={classes.group}>
           <SchemaFields path={path} schema={form} literal={literal} />
         </div>

@@ -2,6 +2,7 @@ import { setDiagnostics } from '@codemirror/lint';
 import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView, placeholder as placeholderText } from '@codemirror/view';
 import { use, useEffect, useEffectEvent, useMemo, useRef, useState, type ReactNode } from 'react';
+import { isNode } from 'yaml';
 import { CodeEditor } from '../../editor/code-editor';
 import { useBuilder } from '../builder-context';
 import type { Path } from '../document/paths';
@@ -35,6 +36,14 @@ const oneLine = EditorState.transactionFilter.of((change) => {
   const { length } = change.newDoc.toString().replace(/\n+$/, '');
   return [change, { changes: { from: length, to: change.newDoc.length }, sequential: true }];
 });
+
+/** Quotes and indentation shift offsets, so the excerpt is found by how often it stands in the YAML before it. */
+function placeOf(excerpt: string, yamlBefore: string, text: string): number {
+  if (!excerpt) return -1;
+  const earlier = yamlBefore.split(excerpt).length - 1;
+  const pieces = text.split(excerpt);
+  return earlier + 1 < pieces.length ? pieces.slice(0, earlier + 1).join(excerpt).length : -1;
+}
 
 /** An editor for the value at `path`, with its problems underlined. */
 export function TextBox({
@@ -70,8 +79,10 @@ export function TextBox({
   }, [kind, language, rows, placeholder]);
 
   const underline = useEffectEvent((editor: EditorView) => {
+    const node = builder.draft.document.getIn(path, true);
+    const start = (isNode(node) && node.range?.[0]) || 0;
     const marks = problems.map((problem) => {
-      const at = problem.excerpt ? text.indexOf(problem.excerpt) : -1;
+      const at = placeOf(problem.excerpt, builder.draft.text.slice(start, problem.from), text);
       return at < 0 ? underlineOf(problem, 0, text.length) : underlineOf(problem, at, at + problem.excerpt.length);
     });
     editor.dispatch(setDiagnostics(editor.state, text ? marks : []));

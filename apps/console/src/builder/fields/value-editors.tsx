@@ -6,7 +6,7 @@ import { useRef, useState, type ReactNode } from 'react';
 import { stringify } from 'yaml';
 import { useBuilder } from '../builder-context';
 import { readYaml, valueOf } from '../document/parse';
-import { freeName, mapOf, valueAt, type Path } from '../document/paths';
+import { freeName, mapOf, valueAt } from '../document/paths';
 import { quoteTemplates } from '../expressions/autocomplete';
 import { AddRow, Field, IconButton } from './field';
 import classes from './fields.module.css';

@@ -1,5 +1,5 @@
 import { NativeSelect, Text } from '@mantine/core';
-import { IconArrowRight, IconX } from '@tabler/icons-react';
+import { IconX } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import { useBuilder, BuilderContext, type Builder } from '../builder-context';
 import { branchesOf, scopeOf, type Link, type Step } from '../document/parse';
@@ -28,7 +28,7 @@ function LinkCard({ link }: { link: Link }): ReactNode {
     <div className={classes.card} data-selected={selection?.link === link.id || undefined}>
       <div className={classes.cardHead}>
         <Text fw={600} truncate>
-          <IconArrowRight size={13} aria-hidden /> {to.name}
+          To {to.name}
         </Text>
         <IconButton
           label={`Disconnect ${to.name}`}

@@ -142,13 +142,19 @@ function Prompt({ label, path }: SchemaFieldProps): ReactNode {
   );
 }
 
-function Names({ label, path, choices }: SchemaFieldProps & { choices?: string[] }): ReactNode {
+function Names({
+  label,
+  path,
+  choices,
+  placeholder,
+}: SchemaFieldProps & { choices?: string[]; placeholder: string }): ReactNode {
   const { draft, edit } = useBuilder();
   const names = listOf(valueAt(draft.value, path)).map(textOf);
   return (
     <ListInput
       aria-label={label}
       data={choices}
+      placeholder={placeholder}
       value={names}
       onChange={(list) => edit((editor) => editor.set(path, list.length > 0 ? list : undefined, true))}
     />
@@ -158,7 +164,7 @@ function Names({ label, path, choices }: SchemaFieldProps & { choices?: string[]
 const useAgentIds = (): string[] => useAgentChoices().map(({ value }) => value);
 
 function Tools(props: SchemaFieldProps): ReactNode {
-  return <Names {...props} choices={useAgentIds()} />;
+  return <Names {...props} placeholder="An agent's id" choices={useAgentIds()} />;
 }
 
 function AgentChoice({ label, path }: SchemaFieldProps): ReactNode {
@@ -186,7 +192,7 @@ function Sensitive(props: SchemaFieldProps): ReactNode {
         checked={whole}
         onChange={() => edit((editor) => editor.set(props.path, whole ? undefined : true))}
       />
-      {!whole && <Names {...props} label="Sensitive paths" />}
+      {!whole && <Names {...props} label="Sensitive paths" placeholder="Or a path, such as body.token" />}
     </>
   );
 }
@@ -224,6 +230,12 @@ export const STEP_FORMS: Record<string, StepForm> = {
 
 export const OPTION_EDITORS: Record<string, FieldEditor> = {
   sensitive: framed(Sensitive),
+  onError: (props) => (
+    <SchemaField
+      {...props}
+      schema={{ ...props.schema, description: `${props.schema.description} fail unless given.` }}
+    />
+  ),
   outputs: namedTexts('output'),
   data: (props) => <SchemaField {...props} literal={false} />,
   result: (props) => <SchemaField {...props} literal={false} />,

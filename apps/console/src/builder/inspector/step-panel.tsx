@@ -6,6 +6,7 @@ import { isNode } from 'yaml';
 import { stepKind } from '../../graph/step-kinds';
 import { useBuilder } from '../builder-context';
 import classes from '../builder.module.css';
+import { focusNode, STEP_PANEL } from '../canvas/focus';
 import { useStepActions } from '../canvas/use-step-actions';
 import { stepKey, type Step } from '../document/parse';
 import { rename } from '../draft/rewrites';
@@ -55,7 +56,9 @@ function OwnFields({ step, schema }: { step: Step; schema: Schema }): ReactNode 
           <ProblemNotes problems={free} />
         </Field>
       )}
-      <span className={fields.hint}>{schema.properties?.type?.description}</span>
+      <span className={fields.hint}>
+        Type <code>{'{{'}</code> in a field for what is in reach, or click it under the graph.
+      </span>
     </>
   );
 }
@@ -71,7 +74,13 @@ export function StepPanel({ step }: { step: Step }): ReactNode {
   const node = draft.document.getIn(step.path, true);
 
   return (
-    <section aria-label="Step" className={classes.panel}>
+    <section
+      id={STEP_PANEL}
+      aria-label="Step"
+      tabIndex={-1}
+      className={classes.panel}
+      onKeyDown={(event) => event.key === 'Escape' && !event.defaultPrevented && focusNode(step.id)}
+    >
       <div className={classes.panelHead}>
         <span className={classes.kind} title={kind.label}>
           <kind.icon size={18} stroke={1.75} aria-hidden />

@@ -13,6 +13,7 @@ const look = EditorView.theme({
   '&.cm-merge-b .cm-changedText': { background: 'none', boxShadow: '0 2px 0 var(--good)' },
   '&.cm-merge-a .cm-changedLineGutter': { background: 'var(--bad)' },
   '&.cm-merge-b .cm-changedLineGutter': { background: 'var(--good)' },
+  '.cm-content .cm-collapsedLines::before, .cm-content .cm-collapsedLines::after': { content: 'none' },
   '.cm-content .cm-collapsedLines': { background: 'var(--hover)', color: 'var(--muted)', fontSize: '0.75rem' },
 });
 

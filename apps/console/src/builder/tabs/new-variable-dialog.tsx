@@ -20,9 +20,8 @@ export function NewVariableDialog({ draft, schema, edit, setter, onCreated }: Ne
     if (Object.keys(draft.value.variables ?? {}).some((taken) => taken.toLowerCase() === name.toLowerCase()))
       throw new Error(`There is already a variable ${name}.`);
     edit((editor) => {
-      const isFirst = !editor.document.has('variables');
       editor.set(['variables', name], { type, ...(!fromCaller && { internal: true }) }, true);
-      if (isFirst) editor.moveKeyBefore('variables', 'steps');
+
       if (setter) editor.set(setter, name);
     });
     onCreated?.(name);

@@ -30,7 +30,7 @@ function Triggers(): ReactNode {
           <div key={typeAt(path)} className={`${fields.form} ${classes.inset}`}>
             {typeAt(path) === 'webhook' && (
               <Text c="dimmed" size="xs">
-                Once it is published, an admin gets its address under Settings, Webhooks.
+                Once it is published, get its address under Settings, Webhooks.
               </Text>
             )}
             <SchemaFields literal path={path} schema={trigger} keys={keys} upfront={[]} />
