@@ -1,14 +1,12 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
-import os from 'node:os';
-import path from 'node:path';
-import { Database, EmbeddedPostgres } from '@veilrun/database';
-import { randomText, startBareServer, type ApiClient, type TestServer } from '@veilrun/testing';
+import type { Database } from '@veilrun/database';
+import { randomText, type ApiClient, type TestServer } from '@veilrun/testing';
 import type { Target } from './load';
+import { withServer } from './server';
 
 const EVENTS_PER_RUN = 6;
 
@@ -40,39 +38,27 @@ export interface Site {
   readonly admin: ApiClient;
 }
 
-export async function withSite(work: (site: Site) => Promise<void>): Promise<void> {
-  const cleanUps: (() => unknown)[] = [];
-  try {
-    const folder = await mkdtemp(path.join(os.tmpdir(), 'veilrun-bench-'));
-    cleanUps.push(() => rm(folder, { recursive: true }));
-    const postgres = await EmbeddedPostgres.start(folder);
-    cleanUps.push(() => postgres.stop());
-    const database = new Database({ url: postgres.url });
-    cleanUps.push(() => database.close());
+export function withSite(work: (site: Site) => Promise<void>): Promise<void> {
+  return withServer(process.env.SERVER_NODE_OPTIONS, async ({ server, database, databaseUrl }) => {
     const serviceUrl = await startEchoService();
-
-    const server = await startBareServer({
-      env: { DATABASE_URL: postgres.url, NODE_OPTIONS: process.env.SERVER_NODE_OPTIONS },
-    });
-    cleanUps.push(() => server.stop());
     const bare = fork(new URL('floor.ts', import.meta.url), {
-      env: { ...process.env, DATABASE_URL: postgres.url, SERVICE_URL: serviceUrl },
+      env: { ...process.env, DATABASE_URL: databaseUrl, SERVICE_URL: serviceUrl },
     });
-    cleanUps.push(() => bare.kill());
-    const [url] = await once(bare, 'message');
-    const floor: Target = {
-      url,
-      path: '/',
-      pid: bare.pid as number,
-      request: (order) => ({ order }),
-      result: (answer) => answer,
-    };
-
-    const admin = await server.addAccount();
-    await work({ targets: { floor, ...(await veilrunTargets(server, admin, serviceUrl)) }, database, admin });
-  } finally {
-    for (const cleanUp of cleanUps.reverse()) await cleanUp();
-  }
+    try {
+      const [url] = await once(bare, 'message');
+      const floor: Target = {
+        url,
+        path: '/',
+        pid: bare.pid as number,
+        request: (order) => ({ order }),
+        result: (answer) => answer,
+      };
+      const admin = await server.addAccount();
+      await work({ targets: { floor, ...(await veilrunTargets(server, admin, serviceUrl)) }, database, admin });
+    } finally {
+      bare.kill();
+    }
+  });
 }
 
 /** Counts the events of the runs that were made, and verifies the chain. */
