@@ -19,6 +19,10 @@ export interface Trial {
 const BODIES = {
   text: (bytes: number): string => `{"a":"${''.padEnd(bytes - 8, 'word ')}"}`,
   objects: (bytes: number): string => `{"a":[${'{},'.repeat(Math.floor((bytes - 10) / 3))}{}]}`.padEnd(bytes),
+  tokens: (bytes: number): string =>
+    JSON.stringify({ a: numbers(Math.floor(bytes / 25)).map((n) => ({ token: `t-${n}-secret`.slice(0, 11) })) }).padEnd(
+      bytes,
+    ),
   nested: (depth: number): string => `{"a":${'['.repeat(depth - 1)}${']'.repeat(depth - 1)}}`,
 };
 type BodyKind = keyof typeof BODIES;
@@ -126,6 +130,7 @@ export function trials(admin: ApiClient, serviceUrl: string): Record<string, Tri
     'run size, responses at once': between(mostResponses >> 1, 100, /runBytes/, (count) =>
       loop(count, largeResponses, 100),
     ),
+    'request of many secrets': exactly(LIMITS.bodyBytes, bodyLimit, (bytes) => post(BODIES.tokens(bytes))),
     'request of tiny objects': exactly(LIMITS.bodyBytes, bodyLimit, (bytes) => post(BODIES.objects(bytes))),
     'run size, responses of tiny objects': between(1, 1000, /runBytes/, (count) =>
       loop(count, [get(`objects/${LIMITS.bodyBytes}`), ECHO_ITEM]),

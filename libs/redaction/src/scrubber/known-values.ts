@@ -8,6 +8,11 @@ import { layersOf } from './unescape';
 
 /** Counts and status codes inside a sensitive object would otherwise hide every equal number in the run. */
 const SMALLEST_INNER_NUMBER = 1000;
+/** Bounds the memory of the index. What derives from stored secrets may fill as much again. */
+const INDEX_BYTES = 128 * 1024 * 1024;
+/** What the spellings of one text take in the index, roughly. */
+const BYTES_PER_TEXT = 4000;
+const BYTES_PER_CHARACTER = 8;
 
 /** The sensitive values that a run has met, and where they occur in a text. */
 export class KnownValues {
@@ -15,6 +20,9 @@ export class KnownValues {
   private readonly index = new TextIndex();
   /** Indexed at the next search, which for the last values of a run never comes. */
   private pending: string[] = [];
+  private indexBytes = 0;
+  /** The marks of values that found no room in the index. Any text might hold one, so all that is searched gets them. */
+  private unindexed: Mark | undefined;
   private readonly seen = new WeakSet<Marks>();
   /** The most bytes, and the most spaces, in any one value: how far a match can reach. */
   readonly reach = { bytes: 0, spaces: 0 };
@@ -52,6 +60,7 @@ export class KnownValues {
         })),
       [],
     );
+    if (this.unindexed) inner.push({ start: 0, end: text.length, mark: this.unindexed });
     return this.index.find(text).concat(inner);
   }
 
@@ -82,10 +91,18 @@ export class KnownValues {
     for (const value of this.pending) {
       const mark = this.marksByValue.get(value);
       if (!mark) continue;
-      for (const text of new Set([value, ...piecesOf(value)])) {
-        for (const spelling of spellingsOf(text)) this.index.add(spelling, mark);
-      }
+      for (const text of new Set([value, ...piecesOf(value)])) this.indexText(text, mark);
     }
     this.pending = [];
+  }
+
+  private indexText(text: string, mark: Mark): void {
+    const bytes = this.indexBytes + BYTES_PER_TEXT + BYTES_PER_CHARACTER * text.length;
+    if (bytes > INDEX_BYTES * (mark.secrets.length ? 2 : 1)) {
+      this.unindexed = joinMarks(this.unindexed, mark);
+      return;
+    }
+    this.indexBytes = bytes;
+    for (const spelling of spellingsOf(text)) this.index.add(spelling, mark);
   }
 }

@@ -50,7 +50,7 @@ function base64Spellings(bytes: Buffer): Spelling[] {
 export function piecesOf(value: string): string[] {
   const trimmed = value.trim();
   const scheme = schemeLength(trimmed);
-  const pieces = [trimmed, trimmed.slice(scheme)];
+  let pieces = [trimmed, trimmed.slice(scheme)];
   if (/^basic /i.test(trimmed))
     pieces.push(
       Buffer.from(trimmed.slice(scheme), 'base64')
@@ -58,16 +58,17 @@ export function piecesOf(value: string): string[] {
         .replace(/^[^:]*:/, ''),
     );
   if (trimmed.includes('\n'))
-    pieces.push(
-      ...trimmed
+    pieces = pieces.concat(
+      trimmed
         .split('\n')
         .map((line) => line.trim())
         .filter(isDistinctive),
     );
-  if (/^[\w.-]+=/.test(trimmed)) pieces.push(...cookieValuesOf(trimmed));
+  if (/^[\w.-]+=/.test(trimmed)) pieces = pieces.concat(cookieValuesOf(trimmed));
   if (/^[\d .-]{13,23}$/.test(trimmed) && isCardNumber(trimmed.replace(/\D/g, '')))
     pieces.push(trimmed.replace(/\D/g, ''));
-  if (/^[a-z][a-z\d+]*:\/\//i.test(trimmed) && URL.canParse(trimmed)) pieces.push(...urlPiecesOf(new URL(trimmed)));
+  if (/^[a-z][a-z\d+]*:\/\//i.test(trimmed) && URL.canParse(trimmed))
+    pieces = pieces.concat(urlPiecesOf(new URL(trimmed)));
   return pieces.filter((piece) => piece !== value && piece.length >= SHORTEST_SEARCHED);
 }
 
