@@ -136,6 +136,23 @@ describe('API keys', () => {
     expect((await lastUse(id))!.getTime()).toBeGreaterThan(first!.getTime());
   });
 
+  it('share a look-up, but not with a request that comes after a revocation', async () => {
+    const { id, token } = await t.keys.create(ada.caller, { name: 'busy', roles: [] });
+    const send = t.database.query.bind(t.database);
+    let late;
+    const query = jest.spyOn(t.database, 'query').mockImplementationOnce(async (statement) => {
+      const rows = await send(statement);
+      await t.keys.revoke(ada.caller, id);
+      late = t.authenticator.authenticate(token);
+      return rows;
+    });
+    const early = await Promise.all(['::1', '::2'].map((address) => t.authenticator.authenticate(token, address)));
+    expect(early).toMatchObject([{ caller: { address: '::1' } }, { caller: { address: '::2' } }]);
+    expect(await late).toBeUndefined();
+    expect(query).toHaveBeenCalledTimes(2);
+    query.mockRestore();
+  });
+
   it('stop working when revoked or expired', async () => {
     await expect(t.keys.create(ada.caller, { name: 'old', roles: [], expiresAt: new Date(0) })).rejects.toThrow(
       'future',
