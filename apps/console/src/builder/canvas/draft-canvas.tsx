@@ -34,7 +34,7 @@ export function DraftCanvas(): ReactNode {
   const stepOf = (id: string): Step | undefined => draft.steps.find((each) => each.id === id);
   const isLarge = nodes.length >= LARGE;
   const [firstView] = useState(() => ({
-    padding: 0.2,
+    padding: '48px' as const,
     maxZoom: 1,
     minZoom: 0.5,
     nodes: isLarge ? (step ? [step] : draft.steps.slice(0, 5)).map(({ id }) => ({ id })) : undefined,
@@ -59,7 +59,7 @@ export function DraftCanvas(): ReactNode {
         zoom: Math.max(flow.getZoom(), 0.8),
         duration,
       });
-    else void flow.fitView({ padding: 0.2, maxZoom: flow.getZoom(), duration });
+    else void flow.fitView({ padding: '48px', maxZoom: flow.getZoom(), duration });
   });
   useEffect(() => {
     // React Flow learns of a new step, and of its own new size, a moment after this render.
@@ -119,7 +119,7 @@ export function DraftCanvas(): ReactNode {
   function tidy(): void {
     edit(forgetPositions);
     steered.current = isLarge;
-    setTimeout(() => void flow.fitView({ padding: 0.2, maxZoom: 1 }), 60);
+    setTimeout(() => void flow.fitView({ padding: '48px', maxZoom: 1 }), 60);
   }
 
   return (
