@@ -66,7 +66,7 @@ export interface Evidence {
   readonly planted: ReadonlyMap<string, string>;
   /** Files, logs and rows, by name. */
   readonly places: Record<string, Buffer | string>;
-  /** Exits that nobody asked for, and answers that no fault excuses. */
+  /** Exits that nobody asked for, unhandled rejections, and answers that no fault excuses. */
   readonly surprises: readonly string[];
 }
 

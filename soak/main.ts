@@ -94,7 +94,7 @@ async function soak(): Promise<Evidence> {
     freezes: cluster.freezes,
     planted: plantedIn(tenants),
     places: { ...filesIn(folder), rows, logs: cluster.output },
-    surprises: [...cluster.surprises, ...traffic.surprises],
+    surprises: [...cluster.surprises, ...traffic.surprises, ...(cluster.output.match(/.*went unhandled.*/g) ?? [])],
   };
 }
 

@@ -103,6 +103,17 @@ test('Postgres stops with the server, and no file holds a password or token', as
   expect([...passwordsIn(output), token, OPERATOR.password].filter(isWritten)).toEqual([]);
 });
 
+test('a backup of the data folder, restored as the manual says, has its runs, its secrets and its chain', async () => {
+  const [password] = passwordsIn(await demoOutput());
+  execSync('tar -czf backup.tgz "my data" && rm -r "my data" && tar -xzf backup.tgz', { cwd: parent });
+  await server.start();
+  const admin = await server.stranger.signIn({ account: 'demo', email: 'ada@example.com', password: password! });
+  expect((await admin.gql('{ runs { nodes { id } } }')).nodes.length).toBeGreaterThanOrEqual(5);
+  expect(await pasteCurl()).toMatch(/\(turn \d\)/);
+  expect(await admin.gql('{ verifyAudit { intact } }')).toEqual({ intact: true });
+  await server.stop();
+});
+
 test('a lost key file is not replaced, and data of another major version is left alone', async () => {
   const refusal = async () => (await runVeilrun(['serve'], { ...server.env, PORT: '0' })).stderr;
   renameSync(inData('master.key'), inData('master.key.moved'));

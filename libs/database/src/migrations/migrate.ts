@@ -51,7 +51,7 @@ export async function migrate(client: pg.ClientBase, migrationsDir: string): Pro
   }
 }
 
-async function readMigrations(folder: string): Promise<(Migration & { readonly sql: string })[]> {
+export async function readMigrations(folder: string): Promise<(Migration & { readonly sql: string })[]> {
   const names = (await readdir(folder)).filter((name) => /^\d+_/.test(name)).sort();
   return Promise.all(
     names.map(async (name) => {
