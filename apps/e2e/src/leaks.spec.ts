@@ -37,6 +37,7 @@ beforeAll(async () => {
     };
     if (url.startsWith('/login')) return { grant };
     if (url.startsWith('/refuse')) return void response.writeHead(401).end(JSON.stringify(echo));
+    if (url.startsWith('/hang')) return undefined;
     if (url.startsWith('/reset')) return void response.destroy();
     if (url.startsWith('/redirect'))
       return void response.writeHead(302, { location: `/echo?from=${encodeURIComponent(url)}` }).end();
@@ -228,6 +229,67 @@ describe('runs that handle planted values', () => {
     await until(() => service.calls.some(({ url }) => url.includes(planted.get('a webhook body'))));
   });
 
+  it('start from a schedule, a draft and a preview', async () => {
+    const message = plant('a schedule’s input');
+    const steps = [http('/echo/{% redact input.message %}')];
+    const agent = await publish({ triggers: [{ type: 'schedule', cron: '* * * * * *', input: { message } }], steps });
+    await until(() => service.calls.some(({ url }) => url.includes(message)));
+    await admin.publish({ id: agent, steps });
+
+    const source = JSON.stringify({
+      id: 'draft',
+      steps: [
+        http('/echo/{% redact input.message %}', { headers: { Authorization: plant('a key pasted into a draft') } }),
+      ],
+    });
+    const draft =
+      'mutation($source: String!, $message: String) { tryDraft(source: $source, message: $message, wait: true) { status } }';
+    expect(await admin.gql(draft, { source, message: plant('a draft’s input') })).toEqual({ status: 'COMPLETED' });
+
+    const preview =
+      'query($template: JSON!, $sources: PreviewSources) { preview(template: $template, sources: $sources) { value sanitized } }';
+    const sample = plant('a preview’s sample');
+    const template = '{{ vault | upcase }} {% redact given %}';
+    expect(await admin.gql(preview, { template, sources: { execution: { given: sample } } })).toEqual({
+      value: `<FILTERED> ${sample}`,
+      sanitized: '<FILTERED> <FILTERED>',
+    });
+  });
+
+  it('stream to a subscriber', async () => {
+    const mine = plant('streamed text');
+    const agent = await publish({ steps: [step('Pause', 'wait', { seconds: 1 }), model({})] });
+    const chat = 'mutation($input: SendMessageInput!) { sendMessage(input: $input) { run { id } } }';
+    const { run } = await admin.gql(chat, { input: { agent, text: 'hi', variables: { Mine: mine }, wait: false } });
+    const socket = admin.socket();
+    const query = 'subscription($id: ID!) { runProgress(id: $id) { text } }';
+    let text = '';
+    for await (const { data } of socket.iterate({ query, variables: run })) text += data.runProgress.text ?? '';
+    await socket.dispose();
+    expect(text).toBe(`Repeat ${mine} Bearer <FILTERED>`);
+  });
+
+  it('pass between agents of which only one knows them to be sensitive', async () => {
+    const child = await publish({ steps: [step('Login', 'http', { url: '{{ base }}/login' })] });
+    const steps = [
+      step('Child', 'agent', { agent: child, input: { Mine: '{{ input.note }}' } }),
+      http('/echo/{% redact Child.body.grant %}'),
+    ];
+    expect((await admin.run(await publish({ steps }), { note: plant('a sub-agent’s input') })).status).toBe(
+      'COMPLETED',
+    );
+  });
+
+  it('are cancelled, and the log still tells where the secret went', async () => {
+    const agent = await publish({ steps: [http('/hang')] });
+    const start = 'mutation($agent: ID!) { runAgent(input: { agent: $agent, wait: false }) { id } }';
+    const { id } = await admin.gql(start, { agent });
+    await until(() => service.calls.some(({ url }) => url === '/hang'));
+    await admin.gql('mutation($id: ID!) { cancelRun(id: $id) { id } }', { id });
+    const { nodes } = await admin.gql('{ secretUses(secret: "vault") { nodes { runId host } } }');
+    expect(nodes).toContainEqual({ runId: id, host: new URL(service.url).host });
+  });
+
   it('are refused without being quoted', async () => {
     const value = plant('refused input');
     const refusals = await Promise.allSettled([
@@ -252,7 +314,7 @@ describe('after those runs', () => {
     await admin.run('child', { Given: control });
     await until(async () =>
       (await admin.gql('{ runs(first: 100) { nodes { status } } }')).nodes.every(({ status }) =>
-        /COMPLETED|FAILED/.test(status),
+        /COMPLETED|FAILED|CANCELLED/.test(status),
       ),
     );
     const exported = await (await admin.request('/audit/export?format=jsonl')).text();

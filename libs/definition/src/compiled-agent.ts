@@ -19,6 +19,10 @@ export interface CompiledAgent {
   readonly triggers: readonly Trigger[];
   readonly graph: CompiledGraph;
   readonly sensitive: SensitivePaths;
+  /** The `agent` steps whose agent's id is written out. */
+  readonly subAgents: readonly { readonly step: string; readonly agentId: string }[];
+  /** The same agent, with `further` traced back as its own sensitive paths are. */
+  widened(further: FurtherSensitivity): CompiledAgent;
   /** Every name that may resolve to account or user data, as written. */
   readonly dataNames: readonly string[];
 }
@@ -107,4 +111,12 @@ export interface SensitivePaths {
   readonly results: ReadonlyMap<string, readonly Path[]>;
   /** By step key: paths in its rendered `with`, such as a Set Variable's `value` or a loop's `items`. */
   readonly fields: ReadonlyMap<string, readonly Path[]>;
+}
+
+/** What the agents around a run treat as sensitive, which its own definition cannot tell. */
+export interface FurtherSensitivity {
+  /** Paths in the `input` of `agent` steps, by step key. */
+  readonly childInput: readonly (readonly [step: string, path: Path])[];
+  /** Paths in the run's output. */
+  readonly output: readonly Path[];
 }

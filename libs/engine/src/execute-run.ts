@@ -5,15 +5,18 @@ import { JOURNAL_VERSION } from './journal/entries';
 import type { RunHost } from './ports/host';
 import type { RunHalt } from './ports/store';
 import { Run } from './run/run';
+import { childInputOf, type ChildInput } from './scope/across-agents';
 
 /** Begins or resumes a run and takes it to its end or to a pause, which is committed before it is returned. */
-export async function executeRun(host: RunHost): Promise<RunHalt> {
+export async function executeRun(given: RunHost): Promise<RunHalt> {
+  const childInput = given.agent.subAgents.length ? await childInputOf(given) : [];
+  const host = { ...given, agent: given.agent.widened({ childInput, output: given.seed.sensitiveOutput ?? [] }) };
   host.signal?.throwIfAborted();
   const run = new Run(host);
   const abort = (): void => run.abort(host.signal?.reason);
   host.signal?.addEventListener('abort', abort);
   try {
-    if (!host.journal.length) begin(run);
+    if (!host.journal.length) begin(run, childInput);
     const frame = new Frame(run);
     await walk(host.agent.graph, frame);
     const halt = haltOf(frame);
@@ -24,8 +27,8 @@ export async function executeRun(host: RunHost): Promise<RunHalt> {
   }
 }
 
-function begin({ recorder, sources, host: { seed } }: Run): void {
-  recorder.note({ kind: 'begin', version: JOURNAL_VERSION });
+function begin({ recorder, sources, host: { seed } }: Run, childInput: ChildInput): void {
+  recorder.note({ kind: 'begin', version: JOURNAL_VERSION, childInput });
   recorder.emit(
     'run.started',
     recordOf({ input: sources.input, trigger: plain(seed.trigger), version: plain(seed.agentVersion) }),
@@ -33,11 +36,12 @@ function begin({ recorder, sources, host: { seed } }: Run): void {
 }
 
 function haltOf(frame: Frame): RunHalt {
-  const { activity, recorder, variables, sources, host } = frame.run;
+  const { activity, recorder, variables, sources, host, unrecordedUses } = frame.run;
   if (activity.paused && !frame.failure) return activity.paused;
   const end = { changedVariables: variables.changedAndKept(), input: sources.input };
+  const about = { secretUses: [...unrecordedUses.values()].flat() };
   const fail = (step: string | null, message: Tracked<string>): RunHalt => {
-    recorder.emit('run.failed', recordOf({ error: recordOf({ step: plain(step), message }) }));
+    recorder.emit('run.failed', recordOf({ error: recordOf({ step: plain(step), message }) }), about);
     return { status: 'FAILED', error: { step, message }, ...end };
   };
   if (frame.failure) return fail(frame.failure.step, frame.failure.message);
@@ -45,7 +49,7 @@ function haltOf(frame: Frame): RunHalt {
   const output = outputOf(frame);
   const problems = host.agent.outputSchema?.problems(output) ?? [];
   if (problems.length) return fail(null, plain(`The output does not match outputSchema: ${problems.join('; ')}`));
-  recorder.emit('run.completed', recordOf({ output }));
+  recorder.emit('run.completed', recordOf({ output }), about);
   return { status: 'COMPLETED', output, ...end };
 }
 

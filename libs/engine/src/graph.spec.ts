@@ -164,3 +164,22 @@ describe('loops', () => {
     expect((await run.execute()).message).toMatch(/limit of 2 loop items/);
   });
 });
+
+describe('a loop with timeoutSeconds', () => {
+  const loop = (inner) => ({
+    steps: [step('Each', 'loop', { items: [1, 2] }, { timeoutSeconds: 0.05, steps: [inner] })],
+  });
+
+  it.each([
+    ['a wait', step('Pause', 'wait', { seconds: 60 })],
+    ['a call', call('Hang')],
+  ])('ends %s that is under way', async (_, inner) => {
+    const run = memoryRun(loop(inner), { answer: () => new Promise(() => undefined) });
+    expect(await run.execute()).toMatchObject({ status: 'FAILED', message: expect.stringMatching(/timed out after/) });
+  });
+
+  it('lets the run go on when it ends in time', async () => {
+    const steps = [step('Each', 'loop', { items: [1] }, { timeoutSeconds: 60, steps: [call('Quick')] }), call('After')];
+    expect((await memoryRun({ steps }).execute()).status).toBe('COMPLETED');
+  });
+});

@@ -8,3 +8,4 @@ export { dataSourceOf } from './scope/data-source';
 export { loadSeed, storeSeed } from './seed';
 export * from './preview';
 export * from './summarize-agent';
+export { unrecordedSecretUses } from './journal/saved-state';

@@ -1,4 +1,5 @@
-import { FILTERED } from '@veilrun/redaction';
+import { FILTERED, plain } from '@veilrun/redaction';
+import { StepFailure, summarizeAgent, unrecordedSecretUses } from '.';
 import { call, memoryRun, secret, step } from './testing/memory-host';
 
 describe('a run’s record', () => {
@@ -58,8 +59,112 @@ describe('a run’s record', () => {
     expect(secretUses).toEqual([{ secret: 'key', owner: 'account', host: status === 'FAILED' ? null : 'example.com' }]);
   });
 
+  it('keeps its own keys and the status readable, whatever the secrets are', async () => {
+    const run = memoryRun(
+      { steps: [call('Send', { body: '{{ word }}{{ number }}' })] },
+      { account: { word: secret('word', 'status'), number: secret('number', 200) }, answer: () => ['status', 200] },
+    );
+    await run.execute();
+    expect(run.record('Send').output).toEqual({ status_code: 200, body: [FILTERED, FILTERED] });
+  });
+
+  it('hides a known value that also came in a header', async () => {
+    const run = memoryRun(
+      { steps: [step('Reply', 'output', { seen: '{{ headers.x-note }}' })] },
+      { input: { password: 'given-twice' }, seed: { headers: { 'x-note': 'is given-twice' } } },
+    );
+    expect((await run.execute()).seen).toEqual({ seen: 'is given-twice' });
+    expect(run.record('Reply').output).toEqual({ seen: `is ${FILTERED}` });
+  });
+
+  it('shows the slots of a prompt', async () => {
+    const promptVariables = { tone: 'kind', pin: '{% redact input.pin %}' };
+    const ask = step('Ask', 'ai', { baseUrl: 'https://example.com', model: 'm', prompt: 'Hi', promptVariables });
+    const ai = { repeatable: () => false, run: async () => plain({ value: 'Hello' }) };
+    const run = memoryRun({ steps: [ask] }, { input: { pin: 1234 }, steps: { ai } });
+    await run.execute();
+    expect(run.record('Ask').input.promptVariables).toEqual({ tone: 'kind', pin: FILTERED });
+  });
+
   it('does not quote an unexpected error', async () => {
     const run = memoryRun({ steps: [call('Send')] }, { answer: () => Promise.reject(new TypeError('bad header abc')) });
     expect((await run.execute()).message).toBe('The step failed unexpectedly (TypeError).');
+  });
+});
+
+describe('where a secret went', () => {
+  const account = { key: secret('key', 'stored-value') };
+  const uses = [{ secret: 'key', owner: 'account', host: 'example.com' }];
+  const send = (more?) => call('Send', { method: 'POST', body: '{{ key }}' }, more);
+
+  it('is known when the step is cut off, to whoever ends or resumes the run', async () => {
+    const controller = new AbortController();
+    const run = memoryRun({ steps: [send()] }, { account, answer: () => controller.abort(new Error('killed')) });
+    await expect(run.execute({ signal: controller.signal })).rejects.toThrow('killed');
+    expect(unrecordedSecretUses(run.commits.flatMap(({ entries }) => entries))).toEqual(uses);
+    await run.execute();
+    expect(run.events().flatMap(({ secretUses = [] }) => secretUses)).toEqual(uses);
+  });
+
+  it('is known when another branch fails the run before a retry', async () => {
+    const steps = [
+      step('Start', 'input'),
+      send({ retry: { attempts: 2, delaySeconds: 60 } }),
+      step('Pause', 'wait', { seconds: 0.05 }),
+      step('Break', 'wait', { until: '{{ input.never }}' }),
+    ];
+    const edges = [
+      { from: 'Start', to: 'Send' },
+      { from: 'Start', to: 'Pause' },
+      { from: 'Pause', to: 'Break' },
+    ];
+    const run = memoryRun({ steps, edges }, { account, answer: () => Promise.reject(new StepFailure('Busy.')) });
+    await run.execute();
+    expect(run.events().at(-1)).toMatchObject({ action: 'run.failed', secretUses: uses });
+  });
+});
+
+describe('between agents', () => {
+  const calls = (agent, input = {}) => step('Call', 'agent', { agent, input });
+
+  it('what a distant sub-agent declares is hidden from the first record, also after that agent is gone', async () => {
+    const published = {
+      middle: memoryRun({
+        steps: [calls('inner', { Pin: '{{ input.code }}' }), step('Again', 'agent', { agent: 'middle' })],
+      }).agent,
+      inner: memoryRun({ variables: { Pin: { type: 'password' } }, steps: [step('Reply', 'output', {})] }).agent,
+    };
+    const agents = {
+      describe: async (id) => summarizeAgent(published[id]),
+      start: async () => undefined,
+      outcome: async () => undefined,
+    };
+    const steps = [
+      calls('middle', { code: '{{ input.a }}', note: '{{ input.b }}' }),
+      step('Reply', 'output', { a: '{{ input.a }}' }),
+    ];
+    const run = memoryRun({ steps }, { agents, input: { a: 'hidden', b: 'shown' } });
+    await run.execute();
+    await run.execute({
+      agents: { start: agents.start, outcome: async () => ({ status: 'COMPLETED', output: plain({}) }) },
+    });
+    expect(run.events()[0].payload.json.input).toEqual({ a: FILTERED, b: 'shown' });
+    expect(run.record('Reply').output).toEqual({ a: FILTERED });
+  });
+
+  it('what a parent redacts is hidden in the sub-agent that fetched it', async () => {
+    let child;
+    const steps = [call('Login'), step('Reply', 'output', { grant: '{{ Login.body.grant }}' })];
+    const agents = {
+      describe: async () => summarizeAgent(memoryRun({ steps }).agent),
+      async start({ sensitiveOutput }) {
+        child = memoryRun({ steps }, { seed: { sensitiveOutput }, answer: () => ({ grant: 'fresh', plan: 'gold' }) });
+      },
+      outcome: () => child.execute(),
+    };
+    const parent = memoryRun({ steps: [calls('login'), call('Use', { body: '{% redact Call.grant %}' })] }, { agents });
+    await parent.execute();
+    expect(parent.calls[0].body).toBe('fresh');
+    expect(child.record('Login').output.body).toEqual({ grant: FILTERED, plan: 'gold' });
   });
 });

@@ -15,6 +15,7 @@ export function storeSeed(seed: RunSeed): Json {
     startedAt: seed.startedAt.getTime(),
     user: seed.user && userAsJson(seed.user),
     input: toStored(seed.input),
+    sensitiveOutput: seed.sensitiveOutput?.map((path) => [...path]) ?? [],
   };
 }
 

@@ -4,6 +4,7 @@ import { markInput } from './scope/marking';
 
 export function summarizeAgent(agent: CompiledAgent): AgentSummary {
   return {
+    compiled: agent,
     name: agent.name,
     description: agent.description,
     parameters: callerSchema(agent),

@@ -28,12 +28,19 @@ export class LocalRuns {
 
   private readonly agents: AgentsPort = {
     describe: async (id) => summarizeAgent(this.world.findAgent(id)),
-    start: async ({ runId, agentId, input, depth }) => {
+    start: async ({ runId, agentId, input, depth, sensitiveOutput }) => {
       if (this.children.has(runId)) return;
       const agent = this.world.findAgent(agentId);
       this.children.set(
         runId,
-        this.drive(agent, { runId, depth, trigger: 'agent', input: acceptInput(agent, input), headers: {} }),
+        this.drive(agent, {
+          runId,
+          depth,
+          sensitiveOutput,
+          trigger: 'agent',
+          input: acceptInput(agent, input),
+          headers: {},
+        }),
       );
     },
     outcome: async (runId) => {
@@ -59,7 +66,7 @@ export class LocalRuns {
 
   private async drive(
     agent: CompiledAgent,
-    start: Pick<RunSeed, 'runId' | 'depth' | 'trigger' | 'input' | 'headers'>,
+    start: Pick<RunSeed, 'runId' | 'depth' | 'trigger' | 'input' | 'headers' | 'sensitiveOutput'>,
   ): Promise<LocalRun> {
     const { account, steps, trace } = this.world;
     const seed: RunSeed = { ...start, conversationId: null, agentVersion: 0, startedAt: new Date(), user: null };

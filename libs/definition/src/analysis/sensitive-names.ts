@@ -17,11 +17,10 @@ export function isSensitiveVariable(name: string, declaration: Json): boolean {
 
 /** Whether the field stands under a sensitive key, or is the value of a `{ name, value }` pair with a sensitive name. */
 export function standsUnderSensitiveName(root: Json | undefined, field: DocumentPath): boolean {
-  return field.some((key, at) => {
-    if (key !== 'value') return isSensitiveName(key);
-    const pair = mapOf(valueAt(root, field.slice(0, at)));
-    return isSensitiveName(pair.name ?? pair.key);
-  });
+  return field.some(
+    (key, at) =>
+      typeof key === 'string' && Detectors.standard.isSensitiveMember(key, mapOf(valueAt(root, field.slice(0, at)))),
+  );
 }
 
 const LONGEST_LABEL = 120;

@@ -1,9 +1,9 @@
 import { isJsonObject, type Json } from '@veilrun/core';
 import type { Reference } from '@veilrun/expressions';
 import type { Path } from '@veilrun/redaction';
-import type { SensitivePaths } from '../compiled-agent';
+import type { FurtherSensitivity, SensitivePaths } from '../compiled-agent';
 import { parseResultPath } from '../outline/names';
-import { listOf, mapOf, type OutlineStep } from '../outline/outline';
+import { listOf, mapOf, type Outline, type OutlineStep } from '../outline/outline';
 import { valueAt } from '../schema/shape-problems';
 import type { Analysis } from './analysis';
 import { Origins } from './origins';
@@ -20,18 +20,23 @@ export function sensitiveReferences(site: Site): Reference[] {
   );
 }
 
-export function findSensitivePaths(analysis: Analysis): SensitivePaths {
+export function findSensitivePaths(analysis: Analysis, further?: FurtherSensitivity): SensitivePaths {
   const { outline, sites } = analysis;
   const origins = new Origins(analysis);
-  for (const site of sites.all) for (const reference of sensitiveReferences(site)) origins.addReference(site, reference);
+  for (const site of sites.all)
+    for (const reference of sensitiveReferences(site)) origins.addReference(site, reference);
   for (const [name, declaration] of Object.entries(outline.variables)) {
     if (isSensitiveVariable(name, declaration)) origins.add({ source: 'variables', path: [name] });
   }
   for (const path of passwordsIn(outline.written.inputSchema, [])) origins.add({ source: 'input', path });
-  for (const step of outline.steps) for (const path of declaredPaths(step)) origins.add({ source: 'result', step, path });
+  for (const step of outline.steps)
+    for (const path of declaredPaths(step)) origins.add({ source: 'result', step, path });
+
+  if (further) for (const target of furtherTargets(outline, further)) origins.add(target);
 
   const traced = origins.trace();
-  const pathsIn = (source: RunSource): Path[] => distinct(traced.filter((one) => one.source === source).map(({ path }) => path));
+  const pathsIn = (source: RunSource): Path[] =>
+    distinct(traced.filter((one) => one.source === source).map(({ path }) => path));
   const input = pathsIn('input');
   const declared = input.filter(([name]) => typeof name !== 'string' || outline.variableNames.find(name) !== undefined);
   return {
@@ -46,9 +51,25 @@ export function findSensitivePaths(analysis: Analysis): SensitivePaths {
   };
 }
 
+function furtherTargets({ stepsByKey, top, written }: Outline, { childInput, output }: FurtherSensitivity): Target[] {
+  const outputSteps = top.filter((step) => step.written.type === 'output');
+  const last = written.edges === undefined ? top.slice(-1) : top;
+  return [
+    ...childInput.flatMap(([key, path]): Target[] => {
+      const step = stepsByKey.find(key, true);
+      return step ? [{ source: 'with', step, path: ['input', ...path] }] : [];
+    }),
+    ...(outputSteps.length ? outputSteps : last).flatMap((step) =>
+      output.map((path): Target => ({ source: 'result', step, path })),
+    ),
+  ];
+}
+
 function declaredPaths({ written, outputs }: OutlineStep): Path[] {
   if (written.sensitive === true) return [[]];
-  const listed = listOf(written.sensitive).map((text) => (typeof text === 'string' ? parseResultPath(text) : undefined));
+  const listed = listOf(written.sensitive).map((text) =>
+    typeof text === 'string' ? parseResultPath(text) : undefined,
+  );
   const named = [...outputs.keys()].filter(isSensitiveName).map((name) => [name]);
   return [...listed.filter((path) => path !== undefined), ...named];
 }
@@ -57,7 +78,9 @@ function declaredPaths({ written, outputs }: OutlineStep): Path[] {
 function passwordsIn(schema: Json | undefined, path: Path): Path[] {
   if (!isJsonObject(schema)) return [];
   if (schema.format === 'password' || schema.writeOnly === true) return [path];
-  const properties = Object.entries(mapOf(schema.properties)).flatMap(([name, inner]) => passwordsIn(inner, [...path, name]));
+  const properties = Object.entries(mapOf(schema.properties)).flatMap(([name, inner]) =>
+    passwordsIn(inner, [...path, name]),
+  );
   return [...properties, ...passwordsIn(schema.items, [...path, null])];
 }
 

@@ -1,12 +1,13 @@
 import type { JsonObject } from '@veilrun/core';
 import { compileField } from '@veilrun/expressions';
-import type { Analysis } from '../analysis/analysis';
+import { analyze, type Analysis } from '../analysis/analysis';
 import { findDataNames } from '../analysis/data-names';
 import { findSensitivePaths } from '../analysis/sensitive-paths';
 import type { CompiledAgent, CompiledEdge, CompiledStep, Trigger } from '../compiled-agent';
 import { compileVariable } from '../input/variable';
 import type { Outline, OutlineEdge, OutlineStep } from '../outline/outline';
 import type { AgentDefinition } from '../schema/agent';
+import { isTemplate } from '../schema/parts';
 import type { EdgeDefinition, StepDefinition } from '../schema/step';
 import type { Test } from '../schema/test';
 import { compileTest } from './compile-test';
@@ -18,19 +19,41 @@ export function compileAgent(id: string, analysis: Analysis, schemas: SchemaComp
   const { outline } = analysis;
   const definition = outline.written as unknown as AgentDefinition;
   const settings = parseRenderSettings(outline.written.settings ?? null);
-  return {
+  const agent: CompiledAgent = {
     id,
     name: definition.name || id,
     description: definition.description,
     settings,
     defaultsInInput: definition.settings?.defaultsInInput ?? false,
-    variables: new Map(Object.entries(definition.variables ?? {}).map(([name, declared]) => [name, compileVariable(name, declared)])),
+    variables: new Map(
+      Object.entries(definition.variables ?? {}).map(([name, declared]) => [name, compileVariable(name, declared)]),
+    ),
     inputSchema: schemas.compile(definition.inputSchema),
     outputSchema: schemas.compile(definition.outputSchema),
     triggers: compileTriggers(definition, settings.timeZone),
     graph: { steps: outline.top.map((step) => compileStep(step, outline, schemas)) },
     sensitive: findSensitivePaths(analysis),
     dataNames: findDataNames(analysis),
+    subAgents: outline.steps.flatMap(({ key, written, fields: { agent: agentId } }) =>
+      written.type === 'agent' && typeof agentId === 'string' && !isTemplate(agentId) ? [{ step: key, agentId }] : [],
+    ),
+    widened: widener(outline, () => agent),
+  };
+  return agent;
+}
+
+/** An agent has few callers, and each asks for the same thing at every run. */
+const REMEMBERED_WIDENINGS = 16;
+
+function widener(outline: Outline, agent: () => CompiledAgent): CompiledAgent['widened'] {
+  const known = new Map<string, CompiledAgent>();
+  return (further) => {
+    if (!further.childInput.length && !further.output.length) return agent();
+    const key = JSON.stringify(further);
+    const widened = known.get(key) ?? { ...agent(), sensitive: findSensitivePaths(analyze(outline), further) };
+    if (known.size >= REMEMBERED_WIDENINGS) known.clear();
+    known.set(key, widened);
+    return widened;
   };
 }
 
@@ -43,7 +66,14 @@ function compileTriggers({ triggers = [] }: AgentDefinition, timeZone: string): 
 }
 
 function compileStep(step: OutlineStep, outline: Outline, schemas: SchemaCompiler): CompiledStep {
-  const { type, result, outputSchema, retry, timeoutSeconds, onError = 'fail' } = step.written as unknown as StepDefinition;
+  const {
+    type,
+    result,
+    outputSchema,
+    retry,
+    timeoutSeconds,
+    onError = 'fail',
+  } = step.written as unknown as StepDefinition;
   const { promptVariables, ...withoutSlots } = step.fields;
   const hasSlots = type === 'ai' && promptVariables !== undefined;
   const branches = (type === 'condition' ? step.fields.branches : []) as { label: string; when: Test }[];

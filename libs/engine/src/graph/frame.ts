@@ -50,6 +50,12 @@ export class Frame {
     return (this.pass?.idPrefix ?? '') + step.key;
   }
 
+  /** Whether it is, or is inside, a pass of `loopStep` as that runs in `outer`. */
+  isWithin(outer: Frame, loopStep: CompiledStep): boolean {
+    const { pass } = this;
+    return !!pass && ((pass.outer === outer && pass.loopStep === loopStep) || pass.outer.isWithin(outer, loopStep));
+  }
+
   fail(failure: Failure): void {
     this.firstFailure ??= failure;
     this.run.activity.dropPointlessWaits();

@@ -1,4 +1,5 @@
 import type { Json, JsonObject } from '@veilrun/core';
+import type { FurtherSensitivity } from '@veilrun/definition';
 import { fromStored, toStored, type Tracked } from '@veilrun/redaction';
 import type { SecretUse } from '../ports/store';
 
@@ -10,6 +11,7 @@ export type Entry = BeginEntry | VariableEntry | RenderedEntry | ProgressEntry |
 export interface BeginEntry {
   readonly kind: 'begin';
   readonly version: number;
+  readonly childInput?: FurtherSensitivity['childInput'];
 }
 
 /** `kept` is a value from an earlier run, and `write` one that this run set. */

@@ -1,5 +1,6 @@
 import type { JsonObject } from '@veilrun/core';
-import type { Tracked } from '@veilrun/redaction';
+import type { CompiledAgent } from '@veilrun/definition';
+import type { Path, Tracked } from '@veilrun/redaction';
 
 /** Other agents of the account, run as the same user. A refusal, such as bad input, is a `VeilrunError`. */
 export interface AgentsPort {
@@ -14,6 +15,7 @@ export interface AgentsPort {
 }
 
 export interface AgentSummary {
+  readonly compiled: CompiledAgent;
   readonly name: string;
   readonly description?: string | undefined;
   /** A JSON Schema of all that a caller may supply. */
@@ -26,6 +28,8 @@ export interface ChildRequest {
   readonly runId: string;
   readonly agentId: string;
   readonly input: Tracked<JsonObject>;
+  /** What the parent treats as sensitive in the output. */
+  readonly sensitiveOutput: readonly Path[];
   readonly depth: number;
   readonly background: boolean;
 }

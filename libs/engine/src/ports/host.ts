@@ -1,6 +1,6 @@
 import type { CallerUser, Json, JsonObject, Limits } from '@veilrun/core';
 import type { CompiledAgent } from '@veilrun/definition';
-import type { Detectors, Tracked } from '@veilrun/redaction';
+import type { Detectors, Path, Tracked } from '@veilrun/redaction';
 import type { AgentsPort } from './agents';
 import type { StepRunners } from './steps';
 import type { RunStore } from './store';
@@ -21,6 +21,8 @@ export interface RunSeed {
   readonly input: Tracked<JsonObject>;
   /** With lower-case names, less cookies and the credential that signed the request in. */
   readonly headers: JsonObject;
+  /** What the run that started this one treats as sensitive in its output. */
+  readonly sensitiveOutput?: readonly Path[] | undefined;
 }
 
 /** Account or user data, with secrets marked. Values are opened when read, so a run pays only for what it uses. */
@@ -42,6 +44,8 @@ export type RunProgress =
 
 /** All that the engine needs from outside, for one stretch of one run. */
 export interface RunHost {
+  /** Absent for a local run. */
+  readonly accountId?: string;
   readonly agent: CompiledAgent;
   readonly seed: RunSeed;
   /** Every entry committed so far, in order. With none, the run begins and records `run.started`. */

@@ -11,6 +11,8 @@ export type StepRunners = Readonly<Record<EffectType, StepRunner>>;
 export interface StepRunner {
   /** Whether a call with these fields may be repeated when a crash left its outcome unknown. */
   repeatable(fields: JsonObject): boolean;
+  /** Where the first request will go, if the fields tell. Knowing it beforehand spares `release` a commit. */
+  firstDestination?(fields: Tracked<JsonObject>): Destination | undefined;
   /**
    * Fails with a `StepFailure`. The engine scrubs the result and the failure and runs the detectors over them, so a
    * runner adds only the marks that searching cannot find, and never cuts a text before `secrecy.scrub` has seen it.
@@ -21,6 +23,8 @@ export interface StepRunner {
 export interface StepCall {
   /** The rendered `with`. Its values come from templates, so their types are still to be checked. */
   readonly fields: Tracked<JsonObject>;
+  /** Tells accounts apart, so that what they share is shared fairly. */
+  readonly accountId: string | undefined;
   readonly outputSchema: JsonObject | undefined;
   readonly timeoutSeconds: number | undefined;
   /** Aborted when `timeoutSeconds` have passed or the run is cancelled. */
@@ -52,10 +56,11 @@ export interface Destination {
 
 export interface StepSecrecy {
   /**
-   * Call before anything is sent, and again at each redirect. Throws a `StepFailure` that names the secret if `sent`
-   * derives from one that may not go to the host; otherwise the step's record notes which secrets went there.
+   * Await it before anything is sent, and again at each redirect. Fails with a `StepFailure` that names the secret if
+   * `sent` derives from one that may not go to the host. Otherwise it commits which secrets go there, so that this is
+   * known even if the step never ends.
    */
-  release(sent: Pick<Tracked, 'marks'>, to: Destination): void;
+  release(sent: Pick<Tracked, 'marks'>, to: Destination): Promise<void>;
   /** Adds the sensitive parts of `value` to what is searched for, such as a credential that the runner derived. */
   learn(value: Tracked): void;
   /** Marks what the detectors find, and every known sensitive value in any encoding. */

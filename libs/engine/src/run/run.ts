@@ -3,11 +3,12 @@ import { Scrubber } from '@veilrun/redaction';
 import { Recorder } from '../journal/recorder';
 import { SavedState } from '../journal/saved-state';
 import type { RunHost } from '../ports/host';
-import type { RunHalt } from '../ports/store';
+import type { RunHalt, SecretUse } from '../ports/store';
 import { RunSources } from '../scope/run-sources';
 import { Activity } from './activity';
 import { Footprint } from './footprint';
 import { Variables } from './variables';
+import type { Frame } from '../graph/frame';
 
 /** How long pure steps may keep the event loop from other runs. */
 const LONGEST_STRETCH_MS = 10;
@@ -24,8 +25,10 @@ export class Run {
   readonly scrubber: Scrubber;
   readonly sources: RunSources;
   readonly variables: Variables;
-  /** The calls in flight. */
-  readonly calls = new Set<AbortController>();
+  /** The calls in flight, and where in the graph each was made. */
+  readonly calls = new Map<AbortController, Frame>();
+  /** By step id. If a step never gets a record, the run's last event names the secrets that it sent. */
+  readonly unrecordedUses: Map<string, readonly SecretUse[]>;
   stepsStarted: number;
   private abortion: { readonly reason: unknown } | undefined;
   private halted = false;
@@ -35,6 +38,7 @@ export class Run {
   constructor(readonly host: RunHost) {
     this.saved = new SavedState(host.journal);
     this.stepsStarted = this.saved.outcomes.size;
+    this.unrecordedUses = this.saved.unrecordedUses();
     this.recorder = new Recorder(host.store);
     this.footprint = new Footprint(host.limits.runBytes);
     for (const entries of [this.saved.rendered, this.saved.outcomes])
@@ -53,7 +57,7 @@ export class Run {
 
   abort(reason: unknown): void {
     this.abortion ??= { reason };
-    for (const call of this.calls) call.abort();
+    for (const call of this.calls.keys()) call.abort();
     this.activity.dropPointlessWaits();
   }
 

@@ -12,9 +12,13 @@ export function markMember(name: string, value: Tracked, paths: readonly Path[],
 }
 
 /** A variable is filled from the input of the same name, so what is sensitive in one is sensitive in the other. */
-export function markInput({ sensitive, variables }: CompiledAgent, input: Tracked<JsonObject>): Tracked<JsonObject> {
+export function sensitiveInputPaths({ sensitive, variables }: CompiledAgent): Path[] {
   const viaVariables = sensitive.variables.flatMap((path): Path[] =>
     typeof path[0] === 'string' ? [path] : [...variables.keys()].map((name) => [name, ...path.slice(1)]),
   );
-  return markPaths(input, [...sensitive.input, ...viaVariables]);
+  return [...sensitive.input, ...viaVariables];
+}
+
+export function markInput(agent: CompiledAgent, input: Tracked<JsonObject>): Tracked<JsonObject> {
+  return markPaths(input, sensitiveInputPaths(agent));
 }

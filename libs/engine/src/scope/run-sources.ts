@@ -33,13 +33,14 @@ export class RunSources {
     const user = scrubber.detect(markPaths(plain(seed.user ? userAsJson(seed.user) : {}), sensitive.user));
     const headers = scrubber.detect(markPaths(plain(seed.headers), sensitive.headers));
     this.input = scrubber.scrub(markInput(agent, seed.input));
+    const searchedHeaders = scrubber.search(headers);
     for (const { key, bag } of named) bag.get(key);
 
     this.bags = {
       account,
       userData,
       user: bagOf(user),
-      headers: bagOf(headers),
+      headers: bagOf(searchedHeaders),
       input: bagOf(this.input),
       inputSchema: schemaBag(agent.inputSchema?.schema, this.input),
     };

@@ -5,7 +5,7 @@ import { v7 as newRunId } from 'uuid';
 import type { ChildOutcome } from '../ports/agents';
 import type { StepAgents } from '../ports/steps';
 import { StepFailure } from '../step-failure';
-import { markResult } from '../step/results';
+import { markResult, sensitiveResultPaths } from '../step/results';
 import type { StepWork } from '../step/step-work';
 import { boundedCall } from './bounded-call';
 import { badField, timedOut } from './fields';
@@ -87,7 +87,8 @@ async function startChild(
   const depth = seed.depth + 1;
   if (depth > limits.agentDepth)
     throw limitExceeded('agentDepth', `Agents start each other past the depth limit of ${limits.agentDepth}.`);
-  await agents.start({ ...child, depth });
+  const givesResult = work.step.type === 'agent' && !child.background;
+  await agents.start({ ...child, depth, sensitiveOutput: givesResult ? sensitiveResultPaths(work) : [] });
   work.childRunIds.add(child.runId);
 }
 

@@ -1,3 +1,4 @@
+import { StepFailure } from '../step-failure';
 import type { StepWork } from '../step/step-work';
 import { timedOut } from './fields';
 
@@ -14,12 +15,15 @@ export async function boundedCall<T>(
     deadline === undefined
       ? undefined
       : setTimeout(() => controller.abort(), Math.min(deadline - Date.now(), 2 ** 31 - 1));
-  run.calls.add(controller);
+  run.calls.set(controller, work.frame);
   try {
     return await run.activity.work(
       new Promise<T>((resolve, reject) => {
-        controller.signal.addEventListener('abort', () => reject(timedOut(work)));
-        call(controller.signal).then(resolve, reject);
+        const { signal } = controller;
+        signal.addEventListener('abort', () =>
+          reject(signal.reason instanceof StepFailure ? signal.reason : timedOut(work)),
+        );
+        call(signal).then(resolve, reject);
       }),
     );
   } finally {

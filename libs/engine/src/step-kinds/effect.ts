@@ -3,8 +3,8 @@ import type { EffectType, StepCall } from '../ports/steps';
 import { upstreamResults } from '../scope/step-scope';
 import { StepFailure } from '../step-failure';
 import { asFailure } from '../step/attempts';
-import { release } from '../step/destinations';
-import { markResult } from '../step/results';
+import { expectedUses, release } from '../step/destinations';
+import { markResult, scrubResult } from '../step/results';
 import type { StepWork } from '../step/step-work';
 import { agentsFor } from './agent';
 import { boundedCall } from './bounded-call';
@@ -18,7 +18,7 @@ export async function runEffect(work: StepWork, type: EffectType): Promise<Track
   const { run } = work;
   const runner = run.host.steps[type];
   if (work.resumed?.repeatable === false) throw new StepFailure(OUTCOME_UNKNOWN);
-  work.hold({ repeatable: runner.repeatable(work.fields.value) });
+  work.hold({ repeatable: runner.repeatable(work.fields.value) }, expectedUses(work, runner));
   await run.commit();
   const result = await boundedCall(work, work.deadline(), async (signal) => {
     try {
@@ -31,14 +31,16 @@ export async function runEffect(work: StepWork, type: EffectType): Promise<Track
       );
     }
   });
-  return run.scrubber.scrub(markResult(work, result));
+  return scrubResult(work, result);
 }
 
 function callFor(work: StepWork, signal: AbortSignal, reserve: StepCall['reserve']): StepCall {
   const { run, step, frame } = work;
   const { host, scrubber, sources } = run;
+  let usesCommitted: Promise<void> | undefined;
   return {
     fields: work.fields,
+    accountId: host.accountId,
     outputSchema: step.outputSchema?.schema,
     timeoutSeconds: step.timeoutSeconds,
     signal,
@@ -46,7 +48,12 @@ function callFor(work: StepWork, signal: AbortSignal, reserve: StepCall['reserve
     reserve,
     agents: agentsFor(work, signal),
     secrecy: {
-      release: (sent, to) => release(work, sent, to),
+      async release(sent, to) {
+        signal.throwIfAborted();
+        release(work, sent, to);
+        if (work.holdSecretUses()) usesCommitted = run.commit();
+        await usesCommitted;
+      },
       learn: (value) => scrubber.learn(value),
       scrub: (value) => scrubber.scrub(value),
       markResult: (result) => markResult(work, result),

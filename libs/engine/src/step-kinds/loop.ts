@@ -46,13 +46,32 @@ export async function runLoop(work: StepWork): Promise<Tracked> {
       }
     }
   };
-  await Promise.all(Array.from({ length: Math.floor(concurrency) }, takePasses));
+  const stopWatching = watchDeadline(work, until, () => (failure ??= timedOut(work)));
+  await Promise.all(Array.from({ length: Math.floor(concurrency) }, takePasses)).finally(stopWatching);
 
   if (failure) throw failure;
   if (frame.stopped) throw new Interrupted();
   const result = markResult(work, recordOf({ results: listOf(results) }));
   run.scrubber.learn(result);
   return result;
+}
+
+/** Ends the passes under way when the loop's time is up. It is one of the run's waits, so a paused run wakes for it. */
+function watchDeadline(work: StepWork, until: number | undefined, onLate: () => void): () => void {
+  const { frame, run, step } = work;
+  if (until === undefined) return () => undefined;
+  let ended = false;
+  const expire = (): void => {
+    onLate();
+    const cause = new StepFailure(`The loop ${step.key} timed out.`, { retryable: false });
+    for (const [call, place] of run.calls) if (place.isWithin(frame, step)) call.abort(cause);
+    run.activity.dropPointlessWaits();
+  };
+  run.activity.wait({ until, pointless: () => ended || frame.stopped }).then(expire, () => undefined);
+  return () => {
+    ended = true;
+    run.activity.dropPointlessWaits();
+  };
 }
 
 function itemsToVisit({ fields, run }: StepWork): Tracked[] {

@@ -1,15 +1,15 @@
 import { limitExceeded } from '@veilrun/core';
 import type { CompiledStep } from '@veilrun/definition';
 import { bagOf, type RenderContext } from '@veilrun/expressions';
-import { isObject, plain, type Tracked } from '@veilrun/redaction';
+import { entriesOf, isObject, objectOf, plain, type Tracked } from '@veilrun/redaction';
 import { takenEdges } from '../graph/edges';
 import type { Frame } from '../graph/frame';
 import type { OutcomeEntry } from '../journal/entries';
-import { markPaths } from '../scope/marking';
+import { markMember, markPaths } from '../scope/marking';
 import { STEP_KINDS } from '../step-kinds/step-kinds';
 import { asFailure, withRetries } from './attempts';
 import { recordOutcome } from './record';
-import { completeResult, failedResult, markResult } from './results';
+import { completeResult, failedResult, scrubResult } from './results';
 import { StepWork } from './step-work';
 
 /**
@@ -42,7 +42,7 @@ export async function executeStep(frame: Frame, step: CompiledStep): Promise<Out
     const failure = asFailure(error);
     if (!failure) throw error;
     const { result } = failure.options;
-    const output = result && run.footprint.add(result.value) ? run.scrubber.scrub(markResult(work, result)) : undefined;
+    const output = result && run.footprint.add(result.value) ? scrubResult(work, result) : undefined;
     const message = run.scrubber.scrub(failure.reason);
     run.commitSoon();
     return recordOutcome(work, 'FAILED', failedResult(message, output), { output, error: message });
@@ -57,12 +57,13 @@ function countStep({ run }: StepWork): void {
 
 function render(work: StepWork): void {
   const { step, run } = work;
-  const paths = run.host.agent.sensitive.fields.get(step.key);
+  const paths = run.host.agent.sensitive.fields.get(step.key) ?? [];
   let context: RenderContext = work.renderContext();
-  const slots = step.promptVariables?.render(context);
-  if (slots && isObject(slots))
-    context = { ...context, scope: { ...context.scope, promptVariables: bagOf(run.scrubber.detect(slots)) } };
+  const given = step.promptVariables?.render(context);
+  const slots = given && markMember('promptVariables', given, paths, run.scrubber);
+  if (slots && isObject(slots)) context = { ...context, scope: { ...context.scope, promptVariables: bagOf(slots) } };
   const fields = step.fields.render(context);
   work.fields = run.scrubber.detect(markPaths(isObject(fields) ? fields : plain({}), paths));
+  if (slots) work.fields = objectOf([...entriesOf(work.fields), ['promptVariables', slots]]);
   work.rendered = true;
 }

@@ -34,6 +34,7 @@ export function recordOutcome(
   };
   const present = Object.entries(values).flatMap(([name, tracked]) => (tracked ? [[name, tracked] as const] : []));
   run.recorder.note(outcome);
+  run.unrecordedUses.delete(work.id);
   run.recorder.emit(ACTIONS[status], objectOf([...entriesOf(plain(factsOf(work, status))), ...present]), {
     step: step.key,
     secretUses: work.secretUses,

@@ -1,4 +1,4 @@
-import type { CompiledStep } from '@veilrun/definition';
+import type { CompiledStep, StepType } from '@veilrun/definition';
 import {
   asText,
   entriesOf,
@@ -18,10 +18,28 @@ import { StepFailure } from '../step-failure';
 import type { StepWork } from './step-work';
 
 /** Adds the marks that the definition calls for. An `outputs` name such as `token` marks what it was taken from. */
-export function markResult({ run, step }: StepWork, result: Tracked): Tracked {
+export function markResult(work: StepWork, result: Tracked): Tracked {
+  return markPaths(result, sensitiveResultPaths(work));
+}
+
+export function sensitiveResultPaths({ run, step }: StepWork): Path[] {
   const { agent, detectors } = run.host;
   const named = [...step.outputs].filter(([name]) => detectors.isSensitiveName(name)).map(([, path]) => path);
-  return markPaths(result, [...(agent.sensitive.results.get(step.key) ?? []), ...named]);
+  return [...(agent.sensitive.results.get(step.key) ?? []), ...named];
+}
+
+/** These results' keys are Veilrun's own, and the listed members are counts. Neither can be an echo. */
+const COUNTS: Partial<Record<StepType, readonly string[]>> = { http: ['status_code'], ai: ['usage'] };
+
+/** Marks a result that came from outside: by the definition, by the detectors, and where a known value came back. */
+export function scrubResult(work: StepWork, result: Tracked): Tracked {
+  const declared = markResult(work, result);
+  const scrubbed = work.run.scrubber.scrub(declared);
+  const counts = COUNTS[work.step.type];
+  if (!counts || scrubbed.marks?.kind !== 'members' || !isObject(declared)) return scrubbed;
+  return objectOf(
+    entriesOf(declared).map(([key, own]) => [key, (!counts.includes(key.value) && member(scrubbed, key.value)) || own]),
+  );
 }
 
 /** Checks a marked result against the step's `outputSchema`, reshapes it, and adds its `outputs`. */

@@ -3,10 +3,11 @@ import type { CompiledStep } from '@veilrun/definition';
 import type { RenderContext } from '@veilrun/expressions';
 import { maskedView, plain, type Tracked } from '@veilrun/redaction';
 import type { Frame } from '../graph/frame';
-import type { StepState } from '../journal/entries';
+import type { ProgressEntry, StepState } from '../journal/entries';
 import type { SecretUse } from '../ports/store';
 import type { Run } from '../run/run';
 import { scopeOf } from '../scope/step-scope';
+import { isAmong } from './destinations';
 
 const MOST_WARNINGS = 50;
 
@@ -29,6 +30,7 @@ export class StepWork {
   readonly secretUses: SecretUse[];
   readonly childRunIds = new Set<string>();
   private journaled: boolean;
+  private held: ProgressEntry | undefined;
 
   constructor(
     readonly frame: Frame,
@@ -68,7 +70,7 @@ export class StepWork {
   }
 
   /** Notes what a resumed run needs in order to take the step up again. It is stored with the next commit. */
-  hold(state: StepState): void {
+  hold(state: StepState, expectedUses: readonly SecretUse[] = []): void {
     const { id, attempt, startedAt } = this;
     const { recorder } = this.run;
     if (!this.journaled) {
@@ -82,6 +84,16 @@ export class StepWork {
       });
     }
     this.journaled = true;
-    recorder.note({ kind: 'progress', id, attempt, state, secretUses: [...this.secretUses] });
+    const secretUses = [...this.secretUses, ...expectedUses.filter((use) => !isAmong(this.secretUses, use))];
+    recorder.note((this.held = { kind: 'progress', id, attempt, state, secretUses }));
+    if (secretUses.length) this.run.unrecordedUses.set(id, secretUses);
+  }
+
+  /** Notes the step's uses of secrets again if the journal lacks one, and tells whether it did. */
+  holdSecretUses(): boolean {
+    const { held } = this;
+    if (!held || this.secretUses.every((use) => isAmong(held.secretUses, use))) return false;
+    this.hold(held.state);
+    return true;
   }
 }

@@ -13,7 +13,7 @@ export const secret = (name, value, allowedHosts: string[] = []) =>
 /** A run whose store is a list, and whose outside world is `answer`. `execute` can be called again to resume it. */
 export function memoryRun(
   definition,
-  { input = {}, account = {}, answer = (_fields, _call): any => ({}), ...overrides }: any = {},
+  { input = {}, account = {}, seed: given = {}, answer = (_fields, _call): any => ({}), ...overrides }: any = {},
 ) {
   const { agent, diagnostics } = loadAgent(
     stringifyJson(JSON.parse(JSON.stringify({ id: 'subject', name: 'Subject', ...definition }))),
@@ -25,7 +25,11 @@ export function memoryRun(
     repeatable: (fields) => (fields.method ?? 'GET') === 'GET',
     async run(stepCall) {
       const url = new URL(stepCall.fields.value.url);
-      stepCall.secrecy.release(stepCall.fields, { hostname: url.hostname, port: 443, label: plain(url.hostname) });
+      await stepCall.secrecy.release(stepCall.fields, {
+        hostname: url.hostname,
+        port: 443,
+        label: plain(url.hostname),
+      });
       calls.push(stepCall.fields.value);
       return plain({ status_code: 200, body: await answer(stepCall.fields.value, stepCall) });
     },
@@ -40,6 +44,7 @@ export function memoryRun(
     user: null,
     input: acceptInput(agent, plain(input)),
     headers: {},
+    ...given,
   };
   const events = () => commits.flatMap((commit) => commit.events);
   const execute = async ({ beforeCommit = (_checkpoint): any => undefined, ...more } = {} as any) => {
@@ -69,6 +74,7 @@ export function memoryRun(
     };
   };
   return {
+    agent,
     execute,
     commits,
     calls,

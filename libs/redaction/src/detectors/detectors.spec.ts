@@ -52,6 +52,21 @@ describe('detectors', () => {
     expect(filtered(text.replace(/[«»]/g, ''))).toBe(text.replace(/«[^»]*»/g, FILTERED));
   });
 
+  it('leave any scheme of an Authorization header, and no first word elsewhere', () => {
+    expect(filtered({ authorization: 'Splunk abc', password: 'Splunk abc' })).toEqual({
+      authorization: `Splunk ${FILTERED}`,
+      password: FILTERED,
+    });
+  });
+
+  it('know pass beside a user, and a name on an indented line', () => {
+    expect(filtered([{ user: 'ada', pass: 'abc' }, { pass: 3 }, 'db:\n  password: abc\n  host: h'])).toEqual([
+      { user: 'ada', pass: FILTERED },
+      { pass: 3 },
+      `db:\n  password: ${FILTERED}\n  host: h`,
+    ]);
+  });
+
   it('know a card that is a number', () => {
     expect(filtered([4111111111111111, 1700000000000])).toEqual([FILTERED, 1700000000000]);
   });

@@ -57,7 +57,8 @@ export class Detectors {
           ? { kind: 'whole', mark: SENSITIVE }
           : marks;
       },
-      member: (key, value, marks, parent) => (this.isNamed(key, parent) ? markNamed({ value, marks }).marks : marks),
+      member: (key, value, marks, parent) =>
+        this.isSensitiveMember(key, parent) ? markNamed({ value, marks }, key).marks : marks,
     };
   }
 
@@ -69,8 +70,9 @@ export class Detectors {
     return rewriteMarks(tracked, this.rules);
   }
 
-  /** Services also list headers and settings as `{ name, value }` pairs. */
-  private isNamed(key: string, parent: JsonObject): boolean {
+  /** Services also list headers and settings as `{ name, value }` pairs, and `pass` is a password only beside `user`. */
+  isSensitiveMember(key: string, parent: JsonObject): boolean {
+    if (key === 'pass' && ('user' in parent || 'username' in parent)) return this.names.has('password');
     if (key !== 'value') return this.names.has(key);
     const name = getOwn(parent, 'name') ?? getOwn(parent, 'key');
     return typeof name === 'string' && this.names.has(name);
@@ -89,16 +91,16 @@ export class Detectors {
 }
 
 /** Marks each leaf, so the shape stays readable. Null, a flag and empty text hide nothing and are left as they are. */
-function markNamed(tracked: Tracked): Tracked {
+function markNamed(tracked: Tracked, name?: string): Tracked {
   const { value, marks } = tracked;
   if (marks?.kind === 'whole' || value === null || value === '' || typeof value === 'boolean') return tracked;
   if (isText(tracked)) {
-    const start = schemeLength(tracked.value);
+    const start = schemeLength(tracked.value, name);
     return start < tracked.value.length
       ? addSpans(tracked, [{ start, end: tracked.value.length, mark: SENSITIVE }])
       : tracked;
   }
-  if (isList(tracked)) return listOf(itemsOf(tracked).map(markNamed));
+  if (isList(tracked)) return listOf(itemsOf(tracked).map((item) => markNamed(item, name)));
   if (isObject(tracked)) return objectOf(entriesOf(tracked).map(([key, item]) => [key, markNamed(item)]));
   return markWhole(tracked, SENSITIVE);
 }

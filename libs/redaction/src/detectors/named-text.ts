@@ -18,7 +18,7 @@ export function findNamedValues(text: string, names: SensitiveNames): Stretch[] 
     if (!names.has(name)) continue;
     const value = valueAt(text, NAME.lastIndex, separator, match.index);
     if (!value || value.end === value.start) continue;
-    found.push({ start: value.start + schemeLength(text.slice(value.start, value.end)), end: value.end });
+    found.push({ start: value.start + schemeLength(text.slice(value.start, value.end), name), end: value.end });
     NAME.lastIndex = value.end;
   }
   return found;
@@ -28,13 +28,20 @@ function valueAt(text: string, at: number, separator: string, nameStart: number)
   const before = text[nameStart - 1] ?? '\n';
   if (separator === '>') return before === '<' || before === ':' ? stretchOf(ELEMENT, text, at) : undefined;
   // In the middle of a sentence, `token: ` is prose, as in "invalid token: expired".
-  if (separator === ': ') return before === '\n' ? stretchOf(LINE, text, at) : undefined;
+  if (separator === ': ') return startsLine(text, nameStart) ? stretchOf(LINE, text, at) : undefined;
   for (const [quote, pattern] of Object.entries(QUOTED)) {
     if (text.startsWith(quote, at)) return stretchOf(pattern, text, at + quote.length);
   }
   // With spaces around the sign and no quotes, it is code that reads a value.
   if (separator === ' = ') return undefined;
   return stretchOf(separator === '=' ? BARE : NUMBER, text, at);
+}
+
+/** An indent does not count, as in YAML. */
+function startsLine(text: string, at: number): boolean {
+  let start = at;
+  while (text[start - 1] === ' ' || text[start - 1] === '\t') start--;
+  return start === 0 || text[start - 1] === '\n';
 }
 
 function stretchOf(pattern: RegExp, text: string, start: number): Stretch {

@@ -56,7 +56,11 @@ export class SensitiveNames {
 const SCHEME =
   /^(?:Bearer|Basic|Digest|Token|Bot|ApiKey|Api-Key|Key|OAuth|Negotiate|NTLM|DPoP|SSWS|AWS4-HMAC-SHA256) +/i;
 
+/** In an `Authorization` header, any word may be a scheme, such as `Splunk` or `DeepL-Auth-Key`. */
+const ANY_SCHEME = /^[A-Z][A-Za-z-]{1,23} +(?=\S)/;
+
 /** The length of the `Bearer ` that starts a credential. It says how a service was called, so it stays readable. */
-export function schemeLength(text: string): number {
-  return SCHEME.exec(text)?.[0].length ?? 0;
+export function schemeLength(text: string, name = ''): number {
+  const scheme = SCHEME.exec(text) ?? (/^(?:proxy-)?authorization$/i.test(name) ? ANY_SCHEME.exec(text) : null);
+  return scheme?.[0].length ?? 0;
 }

@@ -14,12 +14,17 @@ const INDEX_BYTES = 128 * 1024 * 1024;
 const BYTES_PER_TEXT = 4000;
 const BYTES_PER_CHARACTER = 8;
 
+/** Every response has these, so learning them from one that is sensitive as a whole would blank all later ones. */
+const ROUTINE_HEADER =
+  /^(?:content-(?:type|length|encoding|language)|date|connection|keep-alive|transfer-encoding|server|vary|cache-control)$/;
+
 /** The sensitive values that a run has met, and where they occur in a text. */
 export class KnownValues {
   private readonly marksByValue = new Map<string, Mark>();
   private readonly index = new TextIndex();
   /** Indexed at the next search, which for the last values of a run never comes. */
-  private pending: string[] = [];
+  private readonly pendingStored: string[] = [];
+  private readonly pendingOthers: string[] = [];
   private indexBytes = 0;
   /** The marks of values that found no room in the index. Any text might hold one, so all that is searched gets them. */
   private unindexed: Mark | undefined;
@@ -33,7 +38,7 @@ export class KnownValues {
 
   addMarked(value: Json, marks: Marks | undefined, as?: Mark): void {
     if (!marks) return;
-    if (marks.kind === 'whole') this.addLeaves(value, as ?? marks.mark, false);
+    if (marks.kind === 'whole') this.addLeaves(value, as ?? marks.mark);
     else if (marks.kind === 'text') this.addSpans(value as string, marks.spans, as);
     else if (!this.seen.has(marks)) {
       if (!as) this.seen.add(marks);
@@ -47,9 +52,11 @@ export class KnownValues {
     return leaf.length < SHORTEST_SEARCHED ? this.marksByValue.get(leaf) : undefined;
   }
 
-  find(text: string): Span[] {
+  /** With `storedOnly`, values that derive from no stored secret may be missed, which spares indexing them. */
+  find(text: string, storedOnly = false): Span[] {
     if (text.length < SHORTEST_SEARCHED) return [];
-    if (this.pending.length) this.indexPending();
+    this.indexAll(this.pendingStored);
+    if (!storedOnly) this.indexAll(this.pendingOthers);
     const layers = layersOf(text);
     const inner = layers.reduceRight<Span[]>(
       (deeper, layer) =>
@@ -68,11 +75,16 @@ export class KnownValues {
     for (const { start, end, mark } of spans) this.add(text.slice(start, end), as ?? mark);
   }
 
-  private addLeaves(value: Json, mark: Mark, inner: boolean): void {
+  /** `name` is the key or index that an inner value stands under. */
+  private addLeaves(value: Json, mark: Mark, name?: string): void {
     if (value === null || typeof value === 'boolean') return;
-    if (typeof value === 'object') for (const item of Object.values(value)) this.addLeaves(item, mark, true);
-    else if (!inner || typeof value !== 'number' || Math.abs(value) >= SMALLEST_INNER_NUMBER)
+    if (typeof value === 'object') {
+      for (const [key, item] of Object.entries(value)) {
+        if (name !== 'headers' || !ROUTINE_HEADER.test(key)) this.addLeaves(item, mark, key);
+      }
+    } else if (name === undefined || typeof value !== 'number' || Math.abs(value) >= SMALLEST_INNER_NUMBER) {
       this.add(String(value), mark);
+    }
   }
 
   private add(value: string, mark: Mark): void {
@@ -82,18 +94,18 @@ export class KnownValues {
     if (joined === known) return;
     this.marksByValue.set(value, joined);
     if (value.length < SHORTEST_SEARCHED) return;
-    this.pending.push(value);
+    (joined.secrets.length ? this.pendingStored : this.pendingOthers).push(value);
     this.reach.bytes = Math.max(this.reach.bytes, Buffer.byteLength(value));
     if (value.includes(' ')) this.reach.spaces = Math.max(this.reach.spaces, value.split(' ').length - 1);
   }
 
-  private indexPending(): void {
-    for (const value of this.pending) {
+  private indexAll(pending: string[]): void {
+    if (!pending.length) return;
+    for (const value of pending.splice(0)) {
       const mark = this.marksByValue.get(value);
       if (!mark) continue;
       for (const text of new Set([value, ...piecesOf(value)])) this.indexText(text, mark);
     }
-    this.pending = [];
   }
 
   private indexText(text: string, mark: Mark): void {

@@ -129,3 +129,16 @@ describe('scrubbing', () => {
     expect(knowing('a-stored-value').stream().push('Hello there, wor').value).toBe('Hello there, ');
   });
 });
+
+describe('a response that is sensitive as a whole', () => {
+  it('does not hide the routine headers of the next', () => {
+    const scrubber = new Scrubber(Detectors.standard);
+    const headers = { 'content-type': 'application/json', 'x-grant': 'fresh-grant' };
+    scrubber.learn(marked({ headers }, SENSITIVE));
+    expect(maskedView(scrubber.scrub(plain(headers)))).toEqual({ ...headers, 'x-grant': FILTERED });
+  });
+});
+
+it('finds a value that JavaScript’s escape has written', () => {
+  expect(scrubbed('clé-€-😀', `got ${escape('clé-€-😀')}.`)).toBe(`got ${FILTERED}.`);
+});

@@ -11,19 +11,10 @@ export class Scrubber {
   private readonly known = new KnownValues();
 
   private readonly rules: MarkRules = {
-    text: (text, isLeaf) => {
-      const mark = isLeaf ? this.known.markOfLeaf(text) : undefined;
-      return mark ? [{ start: 0, end: text.length, mark }] : this.known.find(text);
-    },
-    number: (value, marks) => {
-      const mark = this.rules
-        .text(String(value), true)
-        .reduce<Mark | undefined>((all, span) => joinMarks(all, span.mark), undefined);
-      return mark ? { kind: 'whole', mark } : marks;
-    },
+    ...searchRules(this.known, false),
     // A value that the caller may see can hold an echo of a stored secret, which they may not.
     whole: (value, marks) => {
-      const mark = joinMarks(marks.mark, markOf(this.search(plain(value))));
+      const mark = joinMarks(marks.mark, markOf(rewriteMarks(plain(value), searchRules(this.known, true))));
       return mark === marks.mark ? marks : { kind: 'whole', mark };
     },
   };
@@ -51,7 +42,25 @@ export class Scrubber {
     return streamScrubber(this.known);
   }
 
-  private search<T extends Json>(tracked: Tracked<T>): Tracked<T> {
+  /** Marks each known value in any of its encodings. */
+  search<T extends Json>(tracked: Tracked<T>): Tracked<T> {
     return this.known.isEmpty ? tracked : rewriteMarks(tracked, this.rules);
   }
+}
+
+function searchRules(known: KnownValues, storedOnly: boolean): MarkRules {
+  const text: MarkRules['text'] = (searched, isLeaf) => {
+    const mark = isLeaf ? known.markOfLeaf(searched) : undefined;
+    return mark ? [{ start: 0, end: searched.length, mark }] : known.find(searched, storedOnly);
+  };
+  return {
+    text,
+    number(value, marks) {
+      const mark = text(String(value), true).reduce<Mark | undefined>(
+        (all, span) => joinMarks(all, span.mark),
+        undefined,
+      );
+      return mark ? { kind: 'whole', mark } : marks;
+    },
+  };
 }

@@ -7,6 +7,8 @@ export const SHORTEST_SEARCHED = 6;
 /** From this length on, a value in another case is taken to be the value, and a piece of one to be secret alone. */
 const DISTINCTIVE = 12;
 
+const TWO_BYTES = Buffer.alloc(2);
+
 export interface Spelling {
   readonly text: string;
   readonly anyCase: boolean;
@@ -32,17 +34,12 @@ export function spellingsOf(value: string): Spelling[] {
 
 /** At each of the three alignments, the characters that depend on the value alone. */
 function base64Spellings(bytes: Buffer): Spelling[] {
-  return [0, 1, 2].map((skipped) => {
-    const whole = bytes.subarray(skipped, bytes.length - ((bytes.length - skipped) % 3)).toString('base64');
-    const before = Buffer.concat([Buffer.alloc(3 - skipped), bytes.subarray(0, skipped)])
-      .toString('base64')
-      .slice(4 - skipped);
-    const left = (bytes.length - skipped) % 3;
-    const after = bytes
-      .subarray(bytes.length - left)
-      .toString('base64')
-      .slice(0, left);
-    return { text: before + whole + after, anyCase: true, sharesBefore: skipped > 0, sharesAfter: left > 0 };
+  const padded = Buffer.concat([TWO_BYTES, bytes]);
+  return [0, 1, 2].map((ahead) => {
+    // A character holds 6 bits. Those that hold any bit from before or after the value are left out.
+    const [firstBit, endBit] = [ahead * 8, (ahead + bytes.length) * 8];
+    const text = padded.toString('base64', 2 - ahead).slice(Math.ceil(firstBit / 6), Math.floor(endBit / 6));
+    return { text, anyCase: true, sharesBefore: ahead > 0, sharesAfter: endBit % 6 > 0 };
   });
 }
 

@@ -10,7 +10,7 @@ export interface Unescaped {
 const ESCAPE = new RegExp(
   [
     String.raw`\\(?:u[\da-f]{4}|x[\da-f]{2}|["'\\/bfnrt])`,
-    String.raw`%(?:[cd][\da-f]%[89ab][\da-f]|e[\da-f](?:%[89ab][\da-f]){2}|f[0-4](?:%[89ab][\da-f]){3}|[\da-f]{2})`,
+    String.raw`%(?:u[\da-f]{4}|[cd][\da-f]%[89ab][\da-f]|e[\da-f](?:%[89ab][\da-f]){2}|f[0-4](?:%[89ab][\da-f]){3}|[\da-f]{2})`,
     String.raw`&(?:#\d{1,7}|#x[\da-f]{1,6}|[a-z][a-z\d]{1,10});`,
     String.raw`[\r\n]+`,
   ].join('|'),
@@ -25,6 +25,7 @@ function decode(escape: string): string {
     case '\\':
       return escape.length > 2 ? String.fromCharCode(parseInt(escape.slice(2), 16)) : (CONTROLS[second] ?? second);
     case '%':
+      if (second.toLowerCase() === 'u') return String.fromCharCode(parseInt(escape.slice(2), 16));
       if (escape.length === 3) return String.fromCharCode(parseInt(escape.slice(1), 16));
       return Buffer.from(escape.replaceAll('%', ''), 'hex').toString();
     case '&':

@@ -1,11 +1,13 @@
 import type { Author } from '@veilrun/audit';
 import type { Database } from '@veilrun/database';
+import type { SecretUse } from '@veilrun/engine';
 import { describeError, logger } from '@veilrun/logging';
 import type { Signals } from '../progress/signals';
 import type { JobQueue } from '../queue/job-queue';
 import type { RunRef } from '../run';
 import type { Answer, Claim, Ledger } from '../storage/ledger';
 import type { RunLabel, Writes } from '../storage/writes';
+import type { Journals } from '../storage/journals';
 import type { RunCounts } from './run-counts';
 
 interface Parts {
@@ -13,6 +15,7 @@ interface Parts {
   readonly database: Database;
   readonly ledger: Ledger;
   readonly writes: Writes;
+  readonly journals: Journals;
   readonly signals: Signals;
   readonly queue: JobQueue;
 }
@@ -24,7 +27,7 @@ export class Endings {
   /** Takes the run from whichever process holds it. A run that has ended stays as it is. */
   async cancel(by: Author, run: RunLabel): Promise<void> {
     const { ledger, writes, signals } = this.parts;
-    const answer = await ledger.end(run, null, writes.cancellation(by, run));
+    const answer = await ledger.end(run, null, writes.cancellation(by, run, await this.#secretUses(run)));
     if (answer.outcome === 'saved') this.parts.counts.noteEnd('CANCELLED');
     signals.emit({ type: 'cancelled', runId: run.runId });
     await this.settle(run, answer);
@@ -45,9 +48,18 @@ export class Endings {
 
   async fail(claim: Claim, message: string): Promise<void> {
     const { ledger, writes } = this.parts;
-    const answer = await ledger.end(claim, claim.epoch, await writes.failure(claim, message));
+    const write = await writes.failure(claim, message, await this.#secretUses(claim));
+    const answer = await ledger.end(claim, claim.epoch, write);
     if (answer.outcome === 'saved') this.parts.counts.noteEnd('FAILED');
     await this.settle(claim, answer);
+  }
+
+  /** A run whose journal cannot be read must still be able to end. */
+  #secretUses(run: RunRef): Promise<SecretUse[]> {
+    return this.parts.journals.unrecordedSecretUses(run).catch((error: unknown) => {
+      logger.warn('The secrets that an unfinished step sent could not be read.', describeError(error));
+      return [];
+    });
   }
 
   /**

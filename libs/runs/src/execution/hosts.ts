@@ -31,6 +31,7 @@ export class Hosts {
       variables.forRun(caller, agent, journal.length ? {} : ownersOf(plan)),
     ]);
     return {
+      accountId: caller.accountId,
       agent,
       seed,
       journal,

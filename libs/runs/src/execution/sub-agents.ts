@@ -41,12 +41,13 @@ export class SubAgents implements AgentsPort {
     return summarizeAgent((await this.parts.agents.runnable(await this.#currentCaller(), id)).agent);
   }
 
-  async start({ runId, agentId, input, depth, background }: ChildRequest): Promise<void> {
+  async start({ agentId, background, ...request }: ChildRequest): Promise<void> {
+    const { runId } = request;
     const { planner, launcher, outcomes } = this.parts;
     const { run, lease } = this.stretch;
     const parent = { runId: run.runId, epoch: lease?.epoch ?? 0 };
     try {
-      const child = await planner.plan(await this.#currentCaller(), agentId, { trigger: 'agent', runId, input, depth });
+      const child = await planner.plan(await this.#currentCaller(), agentId, { trigger: 'agent', ...request });
       await launcher.accept({ ...child, parent, awaited: !background }, { take: !background });
     } catch (error) {
       // A resumed parent asks again, and the agent may have been disabled since the child was accepted.

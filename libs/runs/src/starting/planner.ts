@@ -1,7 +1,7 @@
 import { compileOrRefuse, type Agents } from '@veilrun/agents';
 import { assertJsonDepth, isJsonObject, type Caller, type JsonObject, type Limits } from '@veilrun/core';
 import { acceptInput, type CompiledAgent } from '@veilrun/definition';
-import { summarizeAgent, type TriggerKind } from '@veilrun/engine';
+import { summarizeAgent, type RunSeed, type TriggerKind } from '@veilrun/engine';
 import { entriesOf, markOf, markPath, member, objectOf, plain, type Tracked } from '@veilrun/redaction';
 import { v7 } from 'uuid';
 import type { RunPlan } from '../run';
@@ -18,6 +18,7 @@ export interface RunRequest {
   readonly conversationId?: string | undefined;
   readonly runId?: string | undefined;
   readonly depth?: number | undefined;
+  readonly sensitiveOutput?: RunSeed['sensitiveOutput'];
 }
 
 export interface Target {
@@ -66,7 +67,13 @@ export class Planner {
 
 export function uncheckedPlan(caller: Caller, { agent, version, draft }: Target, request: RunRequest): RunPlan {
   const { trigger, input, headers = {}, conversationId = null, runId = v7(), depth = 0 } = request;
-  const origin = { trigger, depth, user: caller.user ?? null, startedAt: new Date() };
+  const origin = {
+    trigger,
+    depth,
+    sensitiveOutput: request.sensitiveOutput,
+    user: caller.user ?? null,
+    startedAt: new Date(),
+  };
   return { caller, agent, draft, seed: { runId, conversationId, agentVersion: version, input, headers, ...origin } };
 }
 

@@ -1,6 +1,6 @@
 import type { AuditWriter, Author, NewEvent } from '@veilrun/audit';
 import { stringifyJson } from '@veilrun/core';
-import type { Checkpoint, RunEnd, RunEvent, RunHalt, RunPause } from '@veilrun/engine';
+import type { Checkpoint, RunEnd, RunEvent, RunHalt, RunPause, SecretUse } from '@veilrun/engine';
 import { plain, sanitizeUntracked } from '@veilrun/redaction';
 import type { AccountKeys, Keyring } from '@veilrun/vault';
 import { messageIn } from '../chat/message';
@@ -70,17 +70,21 @@ export class Writes {
   }
 
   /** A failure that the engine had no part in. `message` must hold no value of the run. */
-  async failure(run: RunLabel, message: string): Promise<Write> {
+  async failure(run: RunLabel, message: string, secretUses?: readonly SecretUse[]): Promise<Write> {
     const keys = await this.keyring.forAccount(run);
     const payload = sanitizeUntracked({ error: { step: null, message } });
     const by: Author = { accountId: run.accountId, actor: { type: 'system', id: null } };
     const error = { step: null, message: plain(message) };
     const result = sealResult(keys, { id: run.runId, status: 'FAILED', error });
-    return { ...this.#outsideEnd(by, run, 'FAILED', { action: 'run.failed', payload }), result };
+    return { ...this.#outsideEnd(by, run, 'FAILED', { action: 'run.failed', payload, secretUses }), result };
   }
 
-  cancellation(by: Author, run: RunLabel): Write {
-    return this.#outsideEnd(by, run, 'CANCELLED', { action: 'run.cancelled', payload: sanitizeUntracked({}) });
+  cancellation(by: Author, run: RunLabel, secretUses?: readonly SecretUse[]): Write {
+    return this.#outsideEnd(by, run, 'CANCELLED', {
+      action: 'run.cancelled',
+      payload: sanitizeUntracked({}),
+      secretUses,
+    });
   }
 
   #outsideEnd(by: Author, run: RunLabel, status: string, event: NewEvent): Write {

@@ -68,13 +68,23 @@ describe('an ai step', () => {
     expect((await run(fields)).value).toMatchObject({ value: 'whole', usage: { total_tokens: 3 } });
   });
 
-  it('refuses a stored secret in the prompt or the history, and a key bound elsewhere', async () => {
+  it('accepts a whole answer that is not labelled as JSON', async () => {
+    const service = await serve((_, response) => void response.end('\n{"choices":[{"message":{"content":"Hi"}}]}'));
+    expect((await run({ baseUrl: service.url, model: 'small', prompt: 'Hi' })).value.value).toBe('Hi');
+  });
+
+  it('sends the history as the user read it', async () => {
+    const { fields, sent } = await model({ text: ['a'] });
+    const history = async () => [{ role: 'assistant', text: concat('It is ', secret(KEY)) } as const];
+    await run({ ...fields, history: true }, { history });
+    expect(sent(0).messages[0].content).toBe(`It is ${FILTERED}`);
+  });
+
+  it('refuses a stored secret in the prompt, and a key bound elsewhere', async () => {
     const { fields, calls } = await model({});
-    const history = async () => [{ role: 'user', text: secret(KEY) } as const];
     expect((await fail({ ...fields, prompt: concat('Use ', secret(KEY)) })).message).toMatch(
       /prompt holds the stored secret "vault_item"/,
     );
-    expect((await fail({ ...fields, history: true }, { history })).message).toMatch(/history holds/);
     expect((await fail({ ...fields, apiKey: secret(KEY, [1]) })).message).toMatch(/vault_item may not go/);
     expect((await fail(fields, { allow: [] })).message).toMatch(/VEILRUN_EGRESS_ALLOW/);
     expect(calls).toEqual([]);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { stringifyJson, type Json, type JsonObject } from '@veilrun/core';
+import { stringifyJson, type Json, type JsonObject, type Limits } from '@veilrun/core';
 import { StepFailure } from '@veilrun/engine';
 import { concat, marked, markWhole, plain, SENSITIVE, sliceText, type Mark, type Tracked } from '@veilrun/redaction';
 import type { OpenAI } from 'openai';
@@ -15,6 +15,15 @@ import { Reply } from './reply';
 const RATE_LIMIT_RETRIES = 2;
 const LONGEST_WAIT_SECONDS = 20;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** What one request came to, apart from the events that the SDK reads. */
+interface Exchange {
+  failure?: unknown;
+  /** The answer of a service that does not stream. */
+  completion?: Json;
+  /** The SDK ends quietly whether or not the closing `[DONE]` came, and only that tells a whole stream from a cut one. */
+  tail: string;
+}
 
 /** An OpenAI-compatible service. The SDK speaks the protocol, and the guarded client does the sending. */
 export class ModelEndpoint {
@@ -45,37 +54,47 @@ export class ModelEndpoint {
   /** `mark` is that of all that `parameters` holds. */
   async complete(parameters: JsonObject, mark: Mark | undefined, onText: (text: string) => void): Promise<Reply> {
     const { secrecy, limits, signal } = this.context;
-    const exchange: { failure?: unknown; completion?: Json; tail: string } = { tail: '' };
+    const exchange: Exchange = { tail: '' };
     // The SDK's URL and headers are not used, so nothing that it finds in the server's environment can be sent.
     const fetch = async (_url: unknown, init?: RequestInit): Promise<Response> => {
       try {
         const response = await this.send(marked(String(init?.body), mark));
-        if (!/json/i.test(String(response.headers['content-type']))) {
-          return new Response(keepingTail(streamBody(response, limits), exchange));
-        }
-        exchange.completion = (await decodeBody(response, await readBody(response, limits), limits)).body;
-        return new Response('');
+        return new Response(eventsIn(response, limits, exchange));
       } catch (error) {
         throw (exchange.failure = error);
       }
     };
     const { OpenAI, APIError } = await import('openai');
-    const sdk = new OpenAI({ fetch, apiKey: 'unused', baseURL: 'http://unused.invalid', maxRetries: 0, timeout: LONGEST_TIMER_MS, logLevel: 'off' });
+    const sdk = new OpenAI({
+      fetch,
+      apiKey: 'unused',
+      baseURL: 'http://unused.invalid',
+      maxRetries: 0,
+      timeout: LONGEST_TIMER_MS,
+      logLevel: 'off',
+    });
     // The SDK writes its body with JSON.stringify, which refuses a big integer in a schema.
     const body = JSON.parse(stringifyJson(parameters)) as OpenAI.ChatCompletionCreateParams;
     const reply = new Reply();
     try {
-      const chunks = await sdk.chat.completions.create({ ...body, stream: true, stream_options: { include_usage: true } });
+      const chunks = await sdk.chat.completions.create({
+        ...body,
+        stream: true,
+        stream_options: { include_usage: true },
+      });
       for await (const chunk of chunks) onText(reply.add(chunk as unknown as Json));
     } catch (error) {
       signal.throwIfAborted();
       if (exchange.failure ?? error instanceof StepFailure) throw exchange.failure ?? error;
       if (!(error instanceof APIError)) throw new StepFailure("The model's stream is not valid.");
-      throw new StepFailure(concat('The model reported an error: ', excerptOf(plain((error.error ?? '') as Json), secrecy)));
+      throw new StepFailure(
+        concat('The model reported an error: ', excerptOf(plain((error.error ?? '') as Json), secrecy)),
+      );
     }
     if (exchange.completion !== undefined) onText(reply.add(exchange.completion));
     if (reply.finishReason || /data: ?\[DONE\]/.test(exchange.tail)) return reply;
-    if (exchange.completion === undefined) throw new StepFailure("The model's stream ended before its answer was complete.");
+    if (exchange.completion === undefined)
+      throw new StepFailure("The model's stream ended before its answer was complete.");
     throw new StepFailure(concat('The answer is no chat completion: ', excerptOf(plain(exchange.completion), secrecy)));
   }
 
@@ -94,10 +113,18 @@ export class ModelEndpoint {
   }
 }
 
-/** The SDK ends quietly whether or not the closing `[DONE]` came, and only that tells a whole stream from a cut one. */
-async function* keepingTail(chunks: AsyncIterable<Buffer>, kept: { tail: string }): AsyncGenerator<Buffer> {
-  for await (const chunk of chunks) {
-    kept.tail = (kept.tail + chunk.subarray(-32).toString('latin1')).slice(-32);
-    yield chunk;
+/** Labels are often wrong or missing, so the first character tells a whole completion from a stream of events. */
+async function* eventsIn(response: OpenResponse, limits: Limits, exchange: Exchange): AsyncGenerator<Buffer> {
+  const whole: Buffer[] = [];
+  let streams: boolean | undefined;
+  for await (const chunk of streamBody(response, limits)) {
+    const first = streams === undefined ? chunk.toString().trimStart()[0] : undefined;
+    if (first) streams = !'{['.includes(first);
+    exchange.tail = (exchange.tail + chunk.subarray(-32).toString('latin1')).slice(-32);
+    if (streams) yield chunk;
+    else whole.push(chunk);
   }
+  if (streams) return;
+  const labelled = { ...response, headers: { 'content-type': 'application/json' } };
+  exchange.completion = (await decodeBody(labelled, Buffer.concat(whole), limits)).body;
 }

@@ -43,7 +43,7 @@ export class CodeRunner implements StepRunner {
     const end = (): void => session.end();
     signal.addEventListener('abort', end);
     try {
-      const outcome = await this.pool.run(job, session, signal);
+      const outcome = await this.pool.run(job, session, signal, call.accountId);
       if (outcome.kind === 'returned') {
         // Scrubbed here, so that what the result teaches is known by the time that the printed lines are recorded.
         return secrecy.scrub(secrecy.markResult(marked(parseResult(outcome.json, limits), session.mark)));

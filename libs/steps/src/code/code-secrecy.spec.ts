@@ -1,5 +1,5 @@
 import { VeilrunError } from '@veilrun/core';
-import { FILTERED, markOf, type Tracked } from '@veilrun/redaction';
+import { FILTERED, markOf, plain, type Tracked } from '@veilrun/redaction';
 import { secret, stepBench, tracked } from '../testing/step-bench';
 
 const { serve, run, fail } = stepBench('code');
@@ -24,6 +24,13 @@ describe('code and sensitive values', () => {
       expect(markOf(result)?.secrets[0]?.name).toBe('vault_item');
     },
   );
+
+  it('does not teach the scrubber the ordinary path that it calls with a secret', async () => {
+    const service = await serve(() => ({}));
+    const source = `const run = async (_, key) => void (await fetch("${service.url}/customers/list", { headers: { key } }))`;
+    const { scrubber } = await run({ source, input: secret(KEY) });
+    expect(scrubber.scrub(plain(`${service.url}/customers/list?page=2`)).marks).toBeUndefined();
+  });
 
   it('has its error filtered but for a true line number', async () => {
     const thrown = await fail({

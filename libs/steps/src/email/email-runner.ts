@@ -31,7 +31,7 @@ export class EmailRunner implements StepRunner {
         settings.from ?? ('from' in call.fields.value ? undefined : senderOfLastResort(settings)),
       );
       const { target } = settings;
-      secrecy.release(listOf([call.fields, smtp ?? plain(null)]), target);
+      await secrecy.release(listOf([call.fields, smtp ?? plain(null)]), target);
       let socket: Socket | undefined;
       try {
         socket = await openGuardedSocket(this.egress, target, signal);

@@ -1,10 +1,11 @@
 import { toText, type JsonObject } from '@veilrun/core';
-import type { StepCall, StepRunner } from '@veilrun/engine';
-import { plain, type Tracked } from '@veilrun/redaction';
+import type { Destination, StepCall, StepRunner } from '@veilrun/engine';
+import { isText, member, plain, type Tracked } from '@veilrun/redaction';
 import { Fields } from '../fields';
 import { withDeadline } from '../outbound/deadline';
 import { decodeBody } from '../outbound/decode-body';
 import { statusFailure } from '../outbound/failures';
+import { httpTargetOf } from '../outbound/hop';
 import { isSafeMethod } from '../outbound/messages';
 import type { OutboundClient } from '../outbound/outbound-client';
 import { readBody } from '../outbound/read-body';
@@ -17,6 +18,11 @@ export class HttpRunner implements StepRunner {
 
   repeatable(fields: JsonObject): boolean {
     return isSafeMethod(toText(fields['method'] ?? null) || 'GET');
+  }
+
+  firstDestination(fields: Tracked<JsonObject>): Destination | undefined {
+    const url = member(fields, 'url');
+    return url && isText(url) ? httpTargetOf(url) : undefined;
   }
 
   run(call: StepCall): Promise<Tracked> {

@@ -1,9 +1,9 @@
 import type { StepSecrecy } from '@veilrun/engine';
-import { concat, joinMarks, markOf, markWhole, objectOf, plain, type Mark } from '@veilrun/redaction';
+import { concat, joinMarks, markOf, markWhole, objectOf, plain, type Mark, type Tracked } from '@veilrun/redaction';
 import { refusal } from '../fields';
 import { withDefaultHeader } from './headers';
 import type { Header, OutboundRequest } from './messages';
-import { basicAuthorization, parseUrl, targetOf, type Target } from './target';
+import { basicAuthorization, hostMarkOf, parseUrl, targetOf, type Target } from './target';
 
 /** One request on the wire: the first, or one that follows a redirect. */
 export interface Hop extends OutboundRequest {
@@ -20,6 +20,13 @@ export function firstHop(request: OutboundRequest, secrecy: StepSecrecy): Hop {
     throw refusal('The method must be an HTTP method, such as GET or POST.');
   }
   return hopOf(request, secrecy, 'The url');
+}
+
+/** Where a request to `text` would go. It refuses nothing and teaches the scrubber nothing. */
+export function httpTargetOf(text: Tracked<string>): Target | undefined {
+  const url = URL.parse(text.value);
+  const defaultPort = url && DEFAULT_PORTS[url.protocol];
+  return url && defaultPort ? targetOf(url, defaultPort, hostMarkOf(text)) : undefined;
 }
 
 function hopOf(request: OutboundRequest, secrecy: StepSecrecy, what: string, earlierHostMark?: Mark): Hop {

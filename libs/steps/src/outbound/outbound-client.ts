@@ -47,7 +47,7 @@ export class OutboundClient {
   private async send(hop: Hop, { secrecy, signal }: OutboundContext): Promise<OpenResponse> {
     const { parsed, target } = hop;
     const headers = wireHeaders(hop.headers, secrecy);
-    secrecy.release(marked(null, markOfHop(hop)), target);
+    await secrecy.release(marked(null, markOfHop(hop)), target);
     const agent = await (this.agent ??= createAgent(this.egress));
     try {
       const response = await agent.request({

@@ -39,7 +39,7 @@ export function parseUrl(text: Tracked<string>, secrecy: StepSecrecy, what: stri
   if (!source.marks && !userinfo) return { url, hostMark: undefined, credentials: undefined };
 
   const hostStart = scheme.length + userinfo.length;
-  const hostMark = markOf(sliceText(source, hostStart, authority.length));
+  const hostMark = hostMarkOf(source);
   if (hostMark && !source.value.includes(url.hostname)) secrecy.learn(marked(url.hostname, hostMark));
   learnPaths(source, authority.length, url, secrecy);
   if (!url.username && !url.password) return { url, hostMark, credentials: undefined };
@@ -50,6 +50,14 @@ export function parseUrl(text: Tracked<string>, secrecy: StepSecrecy, what: stri
   const password = marked(unescape(url.password), joinMarks(SENSITIVE, userinfoMark));
   secrecy.learn(url.password ? password : user);
   return { url, hostMark, credentials: { user, password } };
+}
+
+/** The mark of a URL's host and port. If they cannot be told apart from the rest, that of all of it. */
+export function hostMarkOf(text: Tracked<string>): Mark | undefined {
+  if (!text.marks) return undefined;
+  const [authority, scheme = '', userinfo = ''] = AUTHORITY.exec(text.value) ?? [];
+  if (!authority || /\p{Cc}/u.test(authority)) return markOf(text);
+  return markOf(sliceText(text, scheme.length + userinfo.length, authority.length));
 }
 
 /** Services echo the path that they were asked for, in which scrubbing alone would miss two kinds of secret. */

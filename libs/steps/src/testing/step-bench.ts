@@ -63,12 +63,13 @@ export function stepBench(type: EffectType) {
     const markResult = (result: Tracked) => (sensitive ? markPath(result, sensitive, SENSITIVE) : result);
     const call: StepCall = {
       fields: scrubber.detect(tracked(given)),
+      accountId: undefined,
       outputSchema: undefined,
       timeoutSeconds: undefined,
       signal: new AbortController().signal,
       limits: { ...DEFAULT_LIMITS, ...limits },
       secrecy: {
-        release(sent, { port }) {
+        async release(sent, { port }) {
           const secrets = markOf(sent)?.secrets ?? [];
           seen.released.push([port, secrets.length > 0]);
           if (secrets.some(({ allowedHosts }) => allowedHosts.length && !allowedHosts.includes(String(port)))) {
@@ -93,7 +94,7 @@ export function stepBench(type: EffectType) {
     scrubber.learn(call.context());
     try {
       const result = scrubber.scrub(await runners[type].run(call));
-      return { ...seen, result, value: result.value as any, recorded: maskedView(result) as any };
+      return { ...seen, scrubber, result, value: result.value as any, recorded: maskedView(result) as any };
     } catch (error) {
       if (!(error instanceof StepFailure)) throw error;
       return { ...seen, options: error.options, message: maskedView(scrubber.scrub(error.reason)) as string };

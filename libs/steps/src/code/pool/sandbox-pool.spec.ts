@@ -12,8 +12,13 @@ function setUp(options: Partial<PoolOptions>) {
   const children: ChildProcess[] = [];
   const pool = new SandboxPool({ ...options, launch: () => children[children.push(launchSandbox()) - 1]! });
   pools.push(pool);
-  const run = (body: string, print: SandboxHost['print'] = () => {}, signal = new AbortController().signal) => {
-    const sizes = { timeMs: 20_000, memoryBytes: 64e6, resultBytes: 1e3, printBytes: 1e3 };
+  const run = (
+    body: string,
+    print: SandboxHost['print'] = () => {},
+    signal = new AbortController().signal,
+    accountId?: string,
+  ) => {
+    const sizes = { timeMs: 20_000, memoryBytes: 32e6, resultBytes: 1e3, printBytes: 1e3 };
     const job: Job = {
       language: 'javascript',
       source: `function run() { ${body} }`,
@@ -21,7 +26,7 @@ function setUp(options: Partial<PoolOptions>) {
       inputJson: 'null',
       ...sizes,
     };
-    return pool.run(job, { print, call: () => Promise.reject(new Error('The journal is gone.')) }, signal);
+    return pool.run(job, { print, call: () => Promise.reject(new Error('The journal is gone.')) }, signal, accountId);
   };
   return { children, run };
 }
@@ -54,6 +59,22 @@ describe('SandboxPool', () => {
     expect((await Promise.allSettled(jobs)).map(({ status }) => status)).toEqual(['rejected', 'rejected']);
     await until(() => children[0]!.signalCode);
     expect(children).toHaveLength(1);
+  });
+
+  it('does not make an account wait for the slow code of another', async () => {
+    const { children, run } = setUp({ size: 1 });
+    const controller = new AbortController();
+    const slow = Promise.allSettled([1, 2].map(() => run(SPIN, undefined, controller.signal, 'first')));
+    expect(await run('return 1', undefined, undefined, 'second')).toEqual({ kind: 'returned', json: '1' });
+    expect(children.map((child) => child.signalCode)).toEqual([null, null]);
+    controller.abort();
+    await slow;
+  });
+
+  it('tells a thrown null from a lack of memory', async () => {
+    const { run } = setUp({});
+    expect(await run('throw null')).toMatchObject({ kind: 'threw', message: 'null' });
+    expect(await run('for (let list = null; ; ) list = { list }')).toEqual({ kind: 'out-of-memory' });
   });
 
   it('does not let code catch a failure of the server itself', async () => {

@@ -17,12 +17,18 @@ const DEFAULTS: PoolOptions = {
   launch: launchSandbox,
 };
 
-/** Sandbox processes, started when first needed and stopped when idle. Jobs beyond its size wait in order. */
+/**
+ * Sandbox processes, started when first needed and stopped when idle. Jobs beyond its size wait, and a free turn goes to
+ * the account that has the fewest. An account that has none may go past the size, up to twice that, so that it does not
+ * wait for another's slow code.
+ */
 export class SandboxPool {
   private readonly options: PoolOptions;
   private readonly busy = new Set<SandboxProcess>();
   private readonly idle = new Map<SandboxProcess, NodeJS.Timeout>();
-  private readonly waiting = new Set<() => void>();
+  /** Oldest first. */
+  private readonly waiting = new Map<() => void, string>();
+  private readonly takenBy = new Map<string, number>();
   private taken = 0;
   private closed = false;
 
@@ -30,8 +36,8 @@ export class SandboxPool {
     this.options = { ...DEFAULTS, ...options };
   }
 
-  async run(job: Job, host: SandboxHost, signal: AbortSignal): Promise<Outcome> {
-    await this.takeTurn(signal);
+  async run(job: Job, host: SandboxHost, signal: AbortSignal, accountId = ''): Promise<Outcome> {
+    await this.takeTurn(accountId, signal);
     let sandbox: SandboxProcess | undefined;
     try {
       signal.throwIfAborted();
@@ -41,7 +47,8 @@ export class SandboxPool {
       return await sandbox.run(job, host, signal);
     } finally {
       if (sandbox) this.putBack(sandbox);
-      this.passTurn();
+      this.count(accountId, -1);
+      this.giveTurns();
     }
   }
 
@@ -50,7 +57,7 @@ export class SandboxPool {
     await Promise.all([...this.busy, ...this.idle.keys()].map((sandbox) => this.retire(sandbox)));
   }
 
-  private takeTurn(signal: AbortSignal): Promise<void> {
+  private takeTurn(accountId: string, signal: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
       const onAbort = (): void => {
@@ -60,19 +67,32 @@ export class SandboxPool {
       const begin = (): void => {
         this.waiting.delete(begin);
         signal.removeEventListener('abort', onAbort);
-        this.taken++;
+        this.count(accountId, 1);
         resolve();
       };
-      if (this.taken < this.options.size) return begin();
-      this.waiting.add(begin);
+      this.waiting.set(begin, accountId);
       signal.addEventListener('abort', onAbort);
+      this.giveTurns();
     });
   }
 
-  private passTurn(): void {
-    this.taken--;
-    const [next] = this.waiting;
-    next?.();
+  private giveTurns(): void {
+    for (;;) {
+      let next: { begin: () => void; has: number } | undefined;
+      for (const [begin, accountId] of this.waiting) {
+        const has = this.takenBy.get(accountId) ?? 0;
+        if (!next || has < next.has) next = { begin, has };
+      }
+      if (!next || this.taken >= this.options.size * (next.has ? 1 : 2)) return;
+      next.begin();
+    }
+  }
+
+  private count(accountId: string, change: 1 | -1): void {
+    const has = (this.takenBy.get(accountId) ?? 0) + change;
+    this.taken += change;
+    if (has) this.takenBy.set(accountId, has);
+    else this.takenBy.delete(accountId);
   }
 
   /** The one used last, so that the others reach their idle time. */

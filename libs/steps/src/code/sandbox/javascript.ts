@@ -4,7 +4,7 @@ import type { QuickJSContext, QuickJSHandle } from 'quickjs-emscripten';
 import type { Job, Outcome, SandboxHost } from '../protocol';
 import { HostCalls } from './host-calls';
 import { PRELUDE } from './javascript-prelude';
-import { newContext } from './quickjs';
+import { newInterpreter, type Interpreter } from './quickjs';
 
 const FILE = 'step.js';
 const LINE_IN_STACK = /step\.js:(\d+)/;
@@ -23,30 +23,38 @@ export async function execute(job: Job, host: SandboxHost): Promise<Outcome> {
       return { kind: 'threw', message: `SyntaxError: ${messageOf(error)}`, line: loc?.line };
     }
   }
-  const vm = await newContext(job);
+  const interpreter = await newInterpreter(job);
+  const { vm } = interpreter;
   const calls = new HostCalls(host);
   const tag = randomUUID();
   const prelude = vm.unwrapResult(vm.evalCode(PRELUDE, 'prelude.js'));
-  const main = vm.unwrapResult(vm.callFunction(prelude, vm.undefined, hostObject(vm, host, calls, tag), vm.newString(tag)));
+  const main = vm.unwrapResult(
+    vm.callFunction(prelude, vm.undefined, hostObject(vm, host, calls, tag), vm.newString(tag)),
+  );
 
   const isModule = MODULE_SYNTAX.test(source);
-  const evaluated = vm.evalCode(isModule ? source + MODULE_ENDING : source, FILE, { type: isModule ? 'module' : 'global' });
-  if (evaluated.error) return thrown(vm, evaluated.error);
+  const evaluated = vm.evalCode(isModule ? source + MODULE_ENDING : source, FILE, {
+    type: isModule ? 'module' : 'global',
+  });
+  if (evaluated.error) return thrown(interpreter, evaluated.error);
   const values = [job.contextJson, job.inputJson].map((json) => vm.newString(json));
   const running = vm.callFunction(main, vm.undefined, isModule ? evaluated.value : vm.undefined, ...values);
-  return running.error ? thrown(vm, running.error) : settle(vm, running.value, calls);
+  return running.error ? thrown(interpreter, running.error) : settle(interpreter, running.value, calls);
 }
 
 /** Calls that the code did not wait for are finished too, so that a forgotten `await` loses no request. */
-async function settle(vm: QuickJSContext, promise: QuickJSHandle, calls: HostCalls): Promise<Outcome> {
+async function settle(interpreter: Interpreter, promise: QuickJSHandle, calls: HostCalls): Promise<Outcome> {
+  const { vm } = interpreter;
   for (;;) {
     const jobs = vm.runtime.executePendingJobs();
-    if (jobs.error) return thrown(vm, jobs.error);
+    if (jobs.error) return thrown(interpreter, jobs.error);
     const state = vm.getPromiseState(promise);
-    if (state.type === 'rejected') return thrown(vm, state.error);
+    if (state.type === 'rejected') return thrown(interpreter, state.error);
     if (await calls.deliverNext()) continue;
     if (state.type === 'pending') return { kind: 'threw', message: 'run waits for a promise that never settles' };
-    return vm.typeof(state.value) === 'string' ? { kind: 'returned', json: vm.getString(state.value) } : { kind: 'no-function' };
+    return vm.typeof(state.value) === 'string'
+      ? { kind: 'returned', json: vm.getString(state.value) }
+      : { kind: 'no-function' };
   }
 }
 
@@ -86,10 +94,10 @@ function tagIntegers(json: string, tag: string): string | undefined {
   }
 }
 
-function thrown(vm: QuickJSContext, handle: QuickJSHandle): Outcome {
+function thrown({ vm, isFull }: Interpreter, handle: QuickJSHandle): Outcome {
   const error: unknown = vm.dump(handle);
   // With no room left even for an error object, QuickJS throws null.
-  if (error === null || error === '') return { kind: 'out-of-memory' };
+  if ((error === null || error === '') && isFull()) return { kind: 'out-of-memory' };
   const { name, message, stack } = Object(error) as Partial<Error>;
   if (name === 'InternalError' && message === 'out of memory') return { kind: 'out-of-memory' };
   if (name === 'InternalError' && message === 'interrupted') return { kind: 'out-of-time' };

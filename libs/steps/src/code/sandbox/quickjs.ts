@@ -20,14 +20,23 @@ const wasmModule = new WebAssembly.Module(
   readFileSync(createRequire(library).resolve('@jitl/quickjs-wasmfile-release-sync/wasm')),
 );
 
+export interface Interpreter {
+  readonly vm: QuickJSContext;
+  /** Whether its memory has grown to about the limit. */
+  isFull(): boolean;
+}
+
 /**
  * A new instance with a memory of its own. Nothing of one job is there for the next, handles need no disposing, and the
  * memory's maximum is a limit that QuickJS's own accounting cannot get wrong.
  */
-export async function newContext({ memoryBytes, timeMs }: Job): Promise<QuickJSContext> {
+export async function newInterpreter({ memoryBytes, timeMs }: Job): Promise<Interpreter> {
   const maximum = Math.max(Math.ceil(memoryBytes / PAGE_BYTES), INITIAL_PAGES);
   const wasmMemory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum });
   const quickjs = await newQuickJSWASMModuleFromVariant(newVariant(RELEASE_SYNC, { wasmModule, wasmMemory }));
   const deadline = Date.now() + timeMs;
-  return quickjs.newRuntime({ maxStackSizeBytes: STACK_BYTES, interruptHandler: () => Date.now() > deadline }).newContext();
+  const vm = quickjs
+    .newRuntime({ maxStackSizeBytes: STACK_BYTES, interruptHandler: () => Date.now() > deadline })
+    .newContext();
+  return { vm, isFull: () => wasmMemory.buffer.byteLength > maximum * PAGE_BYTES * 0.8 };
 }
