@@ -26,8 +26,8 @@ describe('veilrun execute', () => {
   it('calls a local service with the .env beside the file, and traces it filtered', async () => {
     const service = await loopbackService((request) => ({ seen: request.headers.authorization }));
     const at = folderWith({
-      '.env': `SHOP=${service.url}\nSHOP_LOGIN="plain words only"\n`,
-      'call.yaml': `steps:\n  - name: Call\n    type: http\n    with:\n      url: '{{ SHOP }}/a'\n      headers: { Authorization: 'Bearer {{ SHOP_LOGIN }}' }\n`,
+      '.env': `SHOP=${service.url}\nSHOP_TOKEN="plain words only"\n`,
+      'call.yaml': `steps:\n  - name: Call\n    type: http\n    with:\n      url: '{{ SHOP }}/a'\n      headers: { Authorization: 'Bearer {{ SHOP_TOKEN }}' }\n`,
     });
     const { code, stdout, stderr } = await runVeilrun(['execute', at('call.yaml')]);
     await service.close();
@@ -35,6 +35,15 @@ describe('veilrun execute', () => {
     expect(JSON.parse(stdout).body).toEqual({ seen: 'Bearer <FILTERED>' });
     expect(stderr).toContain('"Authorization":"Bearer <FILTERED>"');
     expect(stderr).not.toMatch(/plain words/);
+  });
+
+  it('gives ordinary text from the .env in the output, and keeps it out of the trace', async () => {
+    const at = folderWith({ '.env': 'WHO=good friend\n', 'a.yaml': GREETER.replace('input.who', 'WHO') });
+    const { stdout, stderr } = await runVeilrun(['execute', at('a.yaml')]);
+    expect([JSON.parse(stdout), stderr]).toEqual([
+      { text: 'Grüß good friend' },
+      expect.stringContaining('Grüß <FILTERED>'),
+    ]);
   });
 
   it('finds a sub-agent beside the file, however it was saved, and reads stdin', async () => {

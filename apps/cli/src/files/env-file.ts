@@ -7,6 +7,8 @@ export interface EnvEntry {
   readonly key: string;
   readonly value: string;
   readonly secret: boolean;
+  /** Its name or its shape says so. Other text is secret only because nothing shows that it is harmless. */
+  readonly credential: boolean;
 }
 
 const GAP = /(?:\s+|#.*)*/y;
@@ -37,7 +39,8 @@ export function parseEnvFile(text: string, file: string): EnvEntry[] {
     if (/^[‘’“”„]/.test(written)) throw refuse(`The value of ${key} is in curly quotes. Use straight ones.`);
     const value = quoted ? unquote(quoted) : (space + written).replace(/\s#.*/, '').trim();
     if ((entries.get(key)?.value ?? value) !== value) throw refuse(`${key} is set twice, to different values.`);
-    entries.set(key, { key, value, secret: isSecret(key, value) });
+    const credential = isCredential(key, value);
+    entries.set(key, { key, value, credential, secret: credential || !isHarmless(value) });
     at = start + written.length;
   }
   return [...entries.values()];
@@ -55,9 +58,13 @@ const HOST = /^(?:localhost|\d{1,3}(?:\.\d{1,3}){3}|(?:[a-z\d-]{1,40}\.)+[a-z]{2
 /** A long stretch of letters with digits among them reads as a token. */
 const TOKEN_LIKE = /(?=[a-z]*\d)[a-z\d]{16}|[\da-f]{8}-[\da-f]{4}-/i;
 
-function isSecret(key: string, value: string): boolean {
+function isCredential(key: string, value: string): boolean {
   if (CREDENTIAL_NAME.test(key) || Detectors.standard.isSensitiveName(key) || TOKEN_LIKE.test(value)) return true;
-  return !(NUMBER_OR_BOOLEAN.test(value) || HOST.test(value) || isPlainUrl(value));
+  return value.includes('://') && !isPlainUrl(value);
+}
+
+function isHarmless(value: string): boolean {
+  return NUMBER_OR_BOOLEAN.test(value) || HOST.test(value) || isPlainUrl(value);
 }
 
 function isPlainUrl(value: string): boolean {

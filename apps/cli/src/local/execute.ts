@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { badInput, stringifyJson, type JsonObject } from '@veilrun/core';
 import { dataSourceOf } from '@veilrun/engine';
-import { callerView, marked, maskedView, plain, type Tracked } from '@veilrun/redaction';
+import { callerView, marked, maskedView, plain, SENSITIVE, type Tracked } from '@veilrun/redaction';
 import { createStepRunners, EgressPolicy } from '@veilrun/steps';
 import { candidatesIn, filesInStack, isStackSource, loadFile, type LoadedFile } from '../files/agent-files';
 import { parseEnvFile, type EnvEntry } from '../files/env-file';
@@ -75,8 +75,10 @@ function readEnv(named: string | undefined, folder: string): EnvEntry[] {
   return named !== undefined || existsSync(file) ? parseEnvFile(readText(file), file) : [];
 }
 
-function trackedValueOf({ key, value, secret }: EnvEntry): Tracked {
-  return marked(value, secret ? { secrets: [{ name: key, owner: 'account', allowedHosts: [] }] } : undefined);
+/** Whoever runs the command can read the file, so text that is no credential shows in the output, though not in the trace. */
+function trackedValueOf({ key, value, secret, credential }: EnvEntry): Tracked {
+  if (credential) return marked(value, { secrets: [{ name: key, owner: 'account', allowedHosts: [] }] });
+  return marked(value, secret ? SENSITIVE : undefined);
 }
 
 function headersOf(lines: readonly string[]): JsonObject {

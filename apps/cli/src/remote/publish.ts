@@ -28,7 +28,7 @@ export async function publish(paths: readonly string[], { url, envFile, json }: 
   const api = new Api(url);
 
   const say = (line: string): unknown => json || process.stdout.write(`${line}\n`);
-  const data: Omit<EnvEntry, 'value'>[] = [];
+  const data: Pick<EnvEntry, 'key' | 'secret'>[] = [];
   const agents: Published[] = [];
   for (const entry of env) {
     const { secret } = await store(api, entry);
