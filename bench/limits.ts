@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { withServer } from './runs/server';
 import { startService, trials, type Trial } from './limits/trials';
 
-const HEAP_MIB = Number(process.env.HEAP_MIB ?? 512);
+const HEAP_MIB = Number(process.env.HEAP_MIB ?? 1024);
 const QUICK_MS = 2000;
 
 async function attempt(work: () => Promise<unknown>): Promise<{ ms: number; refusal?: string }> {
