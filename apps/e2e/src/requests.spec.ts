@@ -177,7 +177,7 @@ test('the master key is not rotated while a running server lacks the new one', a
 });
 
 test('on SIGTERM the port closes, the request in hand is answered, and the exit is clean', async () => {
-  let release = () => undefined as void;
+  let release: () => void = () => undefined;
   const service = await loopbackService(() => new Promise((resolve) => (release = () => resolve({ done: true }))));
   await server.admin.publish({
     id: 'slow',

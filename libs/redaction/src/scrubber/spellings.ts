@@ -25,7 +25,7 @@ export function spellingsOf(value: string): Spelling[] {
   }));
   spellings.push({ text: Buffer.from(value).toString('hex'), anyCase: true });
   // A request is often echoed in base64 as it was sent: as JSON or as a form.
-  const sent = /^[\w.~-]*$/.test(value)
+  const sent = !/[^\w.~-]/.test(value)
     ? []
     : [JSON.stringify(value).slice(1, -1), new URLSearchParams({ '': value }).toString().slice(1)];
   for (const text of new Set([value, ...sent])) spellings.push(...base64Spellings(Buffer.from(text)));
@@ -61,10 +61,10 @@ export function piecesOf(value: string): string[] {
         .map((line) => line.trim())
         .filter(isDistinctive),
     );
-  if (/^[\w.-]+=/.test(trimmed)) pieces = pieces.concat(cookieValuesOf(trimmed));
+  if (/^[\w.-]{1,256}=/.test(trimmed)) pieces = pieces.concat(cookieValuesOf(trimmed));
   if (/^[\d .-]{13,23}$/.test(trimmed) && isCardNumber(trimmed.replace(/\D/g, '')))
     pieces.push(trimmed.replace(/\D/g, ''));
-  if (/^[a-z][a-z\d+]*:\/\//i.test(trimmed) && URL.canParse(trimmed))
+  if (/^[a-z][a-z\d+]{0,32}:\/\//i.test(trimmed) && URL.canParse(trimmed))
     pieces = pieces.concat(urlPiecesOf(new URL(trimmed)));
   return pieces.filter((piece) => piece !== value && piece.length >= SHORTEST_SEARCHED);
 }
