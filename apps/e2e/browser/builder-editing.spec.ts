@@ -68,7 +68,7 @@ test('edits in the form, the YAML and the graph show everywhere, keep comments, 
   await addStep(page, 'Wait');
   await draftHas(
     'views',
-    /# three items\n  - name: Wait\n    type: wait\n    with:\n      seconds: 5\n  - name: Reply/,
+    /# three items\n {2}- name: Wait\n {4}type: wait\n {4}with:\n {6}seconds: 5\n {2}- name: Reply/,
   );
 
   await page.keyboard.press('Control+z');
@@ -118,7 +118,7 @@ test('by mouse: drop a step from the palette, connect it, move it, cut the conne
     targetPosition: { x: 720, y: 420 },
     steps: 5,
   });
-  await draftHas('mouse', /total \}\}\.'\n    position: \{ x: -?\d+, y: -?\d+ \}/);
+  await draftHas('mouse', /total \}\}\.'\n {4}position: \{ x: -?\d+, y: -?\d+ \}/);
   const edge = (await page.getByLabel('From Price to Wait').boundingBox())!;
   await page.mouse.click(edge.x + edge.width / 2, edge.y + edge.height / 2);
   await button(page, 'Disconnect Wait').waitFor();
@@ -187,13 +187,11 @@ test('a flow file in Windows-1252 is imported as it is, and converted on request
     steps: [{ id: 'fetch', method: 'GET', url: 'https://shop.example/café' }],
   };
   const page = await app.open(admin, '/agents/new');
-  await page
-    .getByLabel('Agent file')
-    .setInputFiles({
-      name: 'prices.json',
-      mimeType: 'application/json',
-      buffer: iconv.encode(JSON.stringify(flow), 'windows-1252'),
-    });
+  await page.getByLabel('Agent file').setInputFiles({
+    name: 'prices.json',
+    mimeType: 'application/json',
+    buffer: iconv.encode(JSON.stringify(flow), 'windows-1252'),
+  });
   await submitDialog(page, 'Create draft', { Id: 'prices' });
   await sees(page.getByRole('heading', { level: 1 }), 'Prices in €');
   expect(await storedDraft(admin, 'prices')).toBe(JSON.stringify(flow));

@@ -9,17 +9,26 @@ const pages = { agents: readFileSync('docs/agents.md', 'utf8'), importing: readF
 
 let service;
 beforeAll(async () => {
-  service = await loopbackService(({ url }, response) => (url.startsWith('/orders/') ? { status: 'shipped' } : void response.writeHead(404).end()));
+  service = await loopbackService(({ url }, response) =>
+    url.startsWith('/orders/') ? { status: 'shipped' } : void response.writeHead(404).end(),
+  );
 });
 afterAll(() => Promise.all([service.close(), closeRunners()]));
 
 describe.each(Object.entries(pages))('docs/%s.md', (_, page) => {
-  it.each([...page.matchAll(EXAMPLE)].map(([, ...parts]) => parts))('has an example %# that does what it says', async (source, input, output) => {
-    expect(loadAgent(source).diagnostics).toEqual([]);
-    const run = await localRun(source, { input: JSON.parse(input ?? '{"order": "1"}'), data: { api_base: service.url }, secrets: { api_token: 't-0123456789' } });
-    expect(run).toMatchObject({ status: 'COMPLETED' });
-    if (output) expect(run.output).toEqual(JSON.parse(output));
-  });
+  it.each([...page.matchAll(EXAMPLE)].map(([, ...parts]) => parts))(
+    'has an example %# that does what it says',
+    async (source, input, output) => {
+      expect(loadAgent(source).diagnostics).toEqual([]);
+      const run = await localRun(source, {
+        input: JSON.parse(input ?? '{"order": "1"}'),
+        data: { api_base: service.url },
+        secrets: { api_token: 't-0123456789' },
+      });
+      expect(run).toMatchObject({ status: 'COMPLETED' });
+      if (output) expect(run.output).toEqual(JSON.parse(output));
+    },
+  );
 });
 
 it('lists every step type with all its fields', () => {
@@ -27,6 +36,10 @@ it('lists every step type with all its fields', () => {
   for (const { properties } of definitions.step.oneOf) {
     const row = pages.agents.split('\n').find((line) => line.startsWith(`| \`${properties.type.const}\` `));
     const fields = Object.keys((properties.with.anyOf?.[0] ?? properties.with).properties ?? {});
-    expect([properties.type.const, fields.filter((field) => !row?.includes(`\`${field}`)), Boolean(row)]).toEqual([properties.type.const, [], true]);
+    expect([properties.type.const, fields.filter((field) => !row?.includes(`\`${field}`)), Boolean(row)]).toEqual([
+      properties.type.const,
+      [],
+      true,
+    ]);
   }
 });

@@ -1,7 +1,14 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
-import { loopbackService, randomText, runVeilrun, startServer, type ApiClient, type ServerWithAccounts } from '@veilrun/testing';
+import {
+  loopbackService,
+  randomText,
+  runVeilrun,
+  startServer,
+  type ApiClient,
+  type ServerWithAccounts,
+} from '@veilrun/testing';
 
 let server: ServerWithAccounts;
 let admin: ApiClient;
@@ -10,9 +17,7 @@ let folder: string;
 const hello = {
   id: 'hello',
   name: 'Hello',
-  steps: [
-    { name: 'Reply', type: 'output', with: { message: 'Hello {{ input.message }}' } },
-  ],
+  steps: [{ name: 'Reply', type: 'output', with: { message: 'Hello {{ input.message }}' } }],
 };
 
 beforeAll(async () => {
@@ -28,7 +33,12 @@ afterAll(async () => {
 
 const exported = async (client = admin) => (await client.request('/audit/export?format=jsonl')).text();
 const search = async (filter: object, client = admin) =>
-  (await client.gql('query($filter: AuditFilter) { auditEvents(filter: $filter) { nodes { id action actorName address payload payloadDropped } } }', { filter })).nodes;
+  (
+    await client.gql(
+      'query($filter: AuditFilter) { auditEvents(filter: $filter) { nodes { id action actorName address payload payloadDropped } } }',
+      { filter },
+    )
+  ).nodes;
 
 async function saved(content: string | Buffer): Promise<string> {
   const file = path.join(folder, randomText());
@@ -50,7 +60,13 @@ test('an auditor finds a run, exports the log and verifies it offline', async ()
   const verify = (...args: string[]) => runVeilrun(['audit', 'verify', ...args]);
   const [unpinned, pinned, edited] = await Promise.all([
     verify(await saved(log)),
-    verify(await asWindows(log), '--public-key', publicKey, '--checkpoint', await asWindows(JSON.stringify(checkpoint, null, 2))),
+    verify(
+      await asWindows(log),
+      '--public-key',
+      publicKey,
+      '--checkpoint',
+      await asWindows(JSON.stringify(checkpoint, null, 2)),
+    ),
     verify(await saved(log.replace('guest-7-x', 'guest-8-x'))),
   ]);
   expect(unpinned).toMatchObject({ code: 0, stderr: expect.stringContaining('not pinned') });
@@ -61,7 +77,11 @@ test('an auditor finds a run, exports the log and verifies it offline', async ()
 
 test('the command says plainly what it cannot read', async () => {
   const file = await saved('"position","id"\r\n');
-  const outcomes = await Promise.all([[path.join(folder, 'none')], [file], [file, '--public-key', 'abc']].map((args) => runVeilrun(['audit', 'verify', ...args])));
+  const outcomes = await Promise.all(
+    [[path.join(folder, 'none')], [file], [file, '--public-key', 'abc']].map((args) =>
+      runVeilrun(['audit', 'verify', ...args]),
+    ),
+  );
   expect(outcomes.map(({ code, stdout, stderr }) => `${code} ${stdout}${stderr}`)).toEqual([
     expect.stringMatching(/^1 Cannot read .* no such file\.\n$/),
     expect.stringMatching(/^1 .*JSONL/),
@@ -72,17 +92,26 @@ test('the command says plainly what it cannot read', async () => {
 test('the export route checks its caller and its format, and outlives a client that hangs up', async () => {
   const builder = await admin.addUser('Bo', ['builder']);
   const status = async (client: ApiClient, query: string) => (await client.request(`/audit/export?${query}`)).status;
-  expect([await status(server.stranger, ''), await status(builder, ''), await status(admin, 'format=xml')]).toEqual([401, 403, 400]);
+  expect([await status(server.stranger, ''), await status(builder, ''), await status(admin, 'format=xml')]).toEqual([
+    401, 403, 400,
+  ]);
   await (await admin.request('/audit/export')).body!.cancel();
   const csv = await admin.request('/audit/export?format=csv');
-  expect([csv.headers.get('content-type'), await csv.text()]).toEqual(['text/csv; charset=utf-8', expect.stringContaining('"agent.published"')]);
+  expect([csv.headers.get('content-type'), await csv.text()]).toEqual([
+    'text/csv; charset=utf-8',
+    expect.stringContaining('"agent.published"'),
+  ]);
   expect(server.output).not.toMatch(/export failed/);
 });
 
 test("a secret's uses name the run and the host", async () => {
   const service = await loopbackService();
   await admin.setData('crm', randomText(), { secret: true });
-  await admin.publish({ id: 'send', name: 'Send', steps: [{ name: 'Send', type: 'http', with: { url: `${service.url}/?k={{ crm }}` } }] });
+  await admin.publish({
+    id: 'send',
+    name: 'Send',
+    steps: [{ name: 'Send', type: 'http', with: { url: `${service.url}/?k={{ crm }}` } }],
+  });
   const { id } = await admin.run('send').finally(() => service.close());
   const host = expect.stringContaining('127.0.0.1');
   expect(await admin.gql('{ secretUses(secret: "crm") { nodes { runId agentId step host } } }')).toEqual({
@@ -94,11 +123,18 @@ test("a secret's uses name the run and the host", async () => {
 test("erasure leaves nothing of a user's data, and their run and the chain still read", async () => {
   const [grace, word] = [await admin.addUser('Grace', ['member']), randomText('word')];
   const { id: userId } = await grace.gql('{ me { id } }');
-  await admin.gql('mutation($userId: ID!, $value: JSON!) { setUserData(userId: $userId, input: { key: "note", value: $value }) { key } }', { userId, value: word });
-  const { conversationId, run } = await grace.gql('mutation($text: String!) { sendMessage(input: { agent: "hello", text: $text }) { conversationId run { id } } }', { text: word });
+  await admin.gql(
+    'mutation($userId: ID!, $value: JSON!) { setUserData(userId: $userId, input: { key: "note", value: $value }) { key } }',
+    { userId, value: word },
+  );
+  const { conversationId, run } = await grace.gql(
+    'mutation($text: String!) { sendMessage(input: { agent: "hello", text: $text }) { conversationId run { id } } }',
+    { text: word },
+  );
   expect(await exported()).toContain(word);
 
-  const erase = (client: ApiClient) => client.gql('mutation($userId: ID!) { eraseUserData(userId: $userId) }', { userId });
+  const erase = (client: ApiClient) =>
+    client.gql('mutation($userId: ID!) { eraseUserData(userId: $userId) }', { userId });
   await expect(erase(server.otherAdmin)).rejects.toMatchObject({ code: 'NOT_FOUND' });
   await expect(erase(grace)).rejects.toMatchObject({ code: 'FORBIDDEN' });
   expect(await erase(admin)).toBeGreaterThanOrEqual(5);
@@ -108,7 +144,9 @@ test("erasure leaves nothing of a user's data, and their run and the chain still
   expect(await admin.gql('query($userId: ID!) { userData(userId: $userId) { key } }', { userId })).toEqual([]);
   expect(await grace.gql('query($id: ID!) { conversation(id: $id) { id } }', { id: conversationId })).toBeNull();
   expect((await grace.gql('query($id: ID!) { runResult(id: $id) { output } }', run))?.output ?? null).toBeNull();
-  expect(await admin.gql('query($id: ID!) { run(id: $id) { status input output steps { key status input output } } }', run)).toEqual({
+  expect(
+    await admin.gql('query($id: ID!) { run(id: $id) { status input output steps { key status input output } } }', run),
+  ).toEqual({
     status: 'COMPLETED',
     input: null,
     output: null,

@@ -3,8 +3,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import { loadAgent } from '@veilrun/formats';
 import {
-  loopbackMail, loopbackService, randomText, startServer, streamCompletion, until,
-  type ApiClient, type LoopbackMail, type LoopbackService, type ServerWithAccounts, type ServiceCall,
+  loopbackMail,
+  loopbackService,
+  randomText,
+  startServer,
+  streamCompletion,
+  until,
+  type ApiClient,
+  type LoopbackMail,
+  type LoopbackService,
+  type ServerWithAccounts,
+  type ServiceCall,
 } from '@veilrun/testing';
 
 const FILES = readdirSync('examples').filter((name) => name.endsWith('.yaml'));
@@ -56,25 +65,41 @@ function answerAsModel(messages: any[], response: ServerResponse): undefined {
   const { role, content } = messages.at(-1);
   if (content.includes('Where')) return streamCompletion(response, { tools: [['order-status', '{"OrderId":"A-7"}']] });
   const reply = role === 'tool' ? JSON.parse(content).message : 'I am sorry.';
-  return streamCompletion(response, { text: [JSON.stringify({ reply, needsPerson: role !== 'tool', summary: 'Refund' })] });
+  return streamCompletion(response, {
+    text: [JSON.stringify({ reply, needsPerson: role !== 'tool', summary: 'Refund' })],
+  });
 }
 
 const say = (agent: string, text: string, more: object = {}) =>
-  admin.gql('mutation($input: SendMessageInput!) { sendMessage(input: $input) { conversationId reply run { id error { message } } } }', { input: { agent, text, ...more } });
-const record = (id: string) => admin.gql('query($id: ID!) { run(id: $id) { status output warnings steps { key status input output } } }', { id });
-const ended = (id: string) => until(async () => record(id).then((run) => ['COMPLETED', 'FAILED'].includes(run.status) && run));
+  admin.gql(
+    'mutation($input: SendMessageInput!) { sendMessage(input: $input) { conversationId reply run { id error { message } } } }',
+    { input: { agent, text, ...more } },
+  );
+const record = (id: string) =>
+  admin.gql('query($id: ID!) { run(id: $id) { status output warnings steps { key status input output } } }', { id });
+const ended = (id: string) =>
+  until(async () => record(id).then((run) => ['COMPLETED', 'FAILED'].includes(run.status) && run));
 const callsTo = (path: string) => service.calls.filter(({ url }) => url.startsWith(path));
 
 beforeAll(async () => {
   [server, service, mail] = await Promise.all([startServer(), loopbackService(answer), loopbackMail()]);
   ({ admin } = server);
   const urls = ['shop', 'helpdesk', 'product', 'crm', 'directory'].map((name) => [`${name}_url`, service.url] as const);
-  const open = { model_url: `${service.url}/v1`, model_name: 'small', team_email: 'team@example.com', crm_client_id: 'veilrun' };
+  const open = {
+    model_url: `${service.url}/v1`,
+    model_name: 'small',
+    team_email: 'team@example.com',
+    crm_client_id: 'veilrun',
+  };
   for (const [key, value] of [...urls, ...Object.entries(open)]) await admin.setData(key, value);
   const tokens = ['shop_token', 'model_key', 'helpdesk_token', 'github_secret', 'product_key', 'crm_client_secret'];
   for (const key of tokens) await admin.setData(key, TOKEN, { secret: true, allowedHosts: ['127.0.0.1'] });
   await admin.setData('chat_webhook_url', `${service.url}/hooks/${HOOK}`, { secret: true });
-  await admin.setData('smtp', { host: '127.0.0.1', port: mail.port, user: 'robot', password: TOKEN, from: 'robot@shop.test' }, { secret: true });
+  await admin.setData(
+    'smtp',
+    { host: '127.0.0.1', port: mail.port, user: 'robot', password: TOKEN, from: 'robot@shop.test' },
+    { secret: true },
+  );
   for (const file of FILES) await admin.publish(sourceOf(file));
 });
 beforeEach(() => void (mail.mails.length = service.calls.length = 0));
@@ -99,15 +124,24 @@ test('support-triage answers from its tool, and opens a ticket for a refund', as
   expect(JSON.stringify(await record(first.run.id))).not.toContain(ADDRESS);
   const second = await say('support-triage', 'I want a refund.', { conversationId: first.conversationId });
   expect(second.reply).toBe('I am sorry. Your ticket is #81.');
-  expect(JSON.parse(callsTo('/v1').at(-1)!.text).messages.map(({ role }: any) => role)).toEqual(['system', 'user', 'assistant', 'user']);
-  expect(callsTo('/tickets').map(({ text }) => JSON.parse(text))).toEqual([{ requester: 'ada@example.com', subject: 'Refund', text: 'I want a refund.' }]);
+  expect(JSON.parse(callsTo('/v1').at(-1)!.text).messages.map(({ role }: any) => role)).toEqual([
+    'system',
+    'user',
+    'assistant',
+    'user',
+  ]);
+  expect(callsTo('/tickets').map(({ text }) => JSON.parse(text))).toEqual([
+    { requester: 'ada@example.com', subject: 'Refund', text: 'I want a refund.' },
+  ]);
 });
 
 test('daily-digest mails tickets by owner, and nothing when there are none', async () => {
   expect([(await admin.run('daily-digest')).status, mail.mails]).toEqual(['COMPLETED', []]);
   openTickets = ['Grace', null, null].map((owner, id) => ({ id, subject: 'Late', owner }));
   expect(await admin.run('daily-digest')).toMatchObject({ error: null, output: { sentTo: ['team@example.com'] } });
-  expect(mail.mails[0]!.source).toMatch(/Subject: 3 open tickets on \d+ \w+[^]*Unassigned\s+- #1 Late\s+- #2 Late\s+Grace\s+- #0 Late/);
+  expect(mail.mails[0]!.source).toMatch(
+    /Subject: 3 open tickets on \d+ \w+[^]*Unassigned\s+- #1 Late\s+- #2 Late\s+Grace\s+- #0 Late/,
+  );
 });
 
 test('release-announcer posts published releases alone, and never records where to', async () => {
@@ -115,28 +149,39 @@ test('release-announcer posts published releases alone, and never records where 
   const deliver = async (action: string) => {
     const release = { tag_name: 'v2', html_url: 'https://example.com/v2', prerelease: false };
     const body = JSON.stringify({ action, release, repository: { full_name: 'acme/app' } });
-    const headers = { 'x-github-event': 'release', 'x-hub-signature-256': `sha256=${createHmac('sha256', TOKEN).update(body).digest('hex')}` };
+    const headers = {
+      'x-github-event': 'release',
+      'x-hub-signature-256': `sha256=${createHmac('sha256', TOKEN).update(body).digest('hex')}`,
+    };
     return ended(((await (await server.stranger.request(path, { method: 'POST', body, headers })).json()) as any).id);
   };
   const runs = [await deliver('edited'), await deliver('published')];
-  expect(callsTo('/hooks').map(({ text }) => JSON.parse(text).text)).toEqual(['acme/app v2 is out: https://example.com/v2']);
+  expect(callsTo('/hooks').map(({ text }) => JSON.parse(text).text)).toEqual([
+    'acme/app v2 is out: https://example.com/v2',
+  ]);
   expect(JSON.stringify(runs)).not.toContain(HOOK);
 });
 
 test('trial-follow-up writes again only to a user with no project', async () => {
   const start = (Email: string) => admin.run('trial-follow-up', { Email, Name: 'Sam', Days: 0.00001 }, { wait: false });
-  for (const { id } of await Promise.all([start('idle@example.com'), start('busy@example.com')])) expect((await ended(id)).status).toBe('COMPLETED');
-  expect(mail.mails.map(({ recipients, source }) => `${recipients} ${/Subject: (\w+)/.exec(source)![1]}`).sort()).toEqual([
-    'busy@example.com Welcome', 'idle@example.com Can', 'idle@example.com Welcome',
-  ]);
+  for (const { id } of await Promise.all([start('idle@example.com'), start('busy@example.com')]))
+    expect((await ended(id)).status).toBe('COMPLETED');
+  expect(
+    mail.mails.map(({ recipients, source }) => `${recipients} ${/Subject: (\w+)/.exec(source)![1]}`).sort(),
+  ).toEqual(['busy@example.com Welcome', 'idle@example.com Can', 'idle@example.com Welcome']);
 });
 
 test('import-leads goes on past a refused lead, and records no token', async () => {
-  const run = await admin.run('import-leads', { leads: ['a@example.com', 'nonsense', 'b@example.com'].map((email) => ({ email })) });
+  const run = await admin.run('import-leads', {
+    leads: ['a@example.com', 'nonsense', 'b@example.com'].map((email) => ({ email })),
+  });
   expect(run).toMatchObject({ error: null, output: { created: 2, refused: ['nonsense'] } });
   expect(JSON.stringify(await record(run.id))).not.toMatch(new RegExp(`${GRANT}|${TOKEN}`));
 });
 
 test('notify-contacts loops in Python', async () => {
-  expect(await admin.run('notify-contacts')).toMatchObject({ error: null, output: { results: [{ notified: 1 }, { notified: 2 }] } });
+  expect(await admin.run('notify-contacts')).toMatchObject({
+    error: null,
+    output: { results: [{ notified: 1 }, { notified: 2 }] },
+  });
 });

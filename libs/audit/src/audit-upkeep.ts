@@ -54,7 +54,8 @@ export class AuditUpkeep {
   async #seal(): Promise<void> {
     await this.#forEach(await this.#sealer.unsealedAccounts(), async (accountId) => {
       const { from, to } = await this.#sealer.seal(accountId);
-      if (Math.floor(from.events / INDEX_EVERY_EVENTS) < Math.floor(to.events / INDEX_EVERY_EVENTS)) this.reindex(accountId);
+      if (Math.floor(from.events / INDEX_EVERY_EVENTS) < Math.floor(to.events / INDEX_EVERY_EVENTS))
+        this.reindex(accountId);
     });
   }
 

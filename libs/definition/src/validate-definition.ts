@@ -12,7 +12,9 @@ export interface CheckedFile extends Pick<CheckedDefinition, 'compile'> {
 export function checkFile(file: SourceFile, options?: DefinitionOptions): CheckedFile {
   const { problems, compile } = checkDefinition(file.value, options);
   const diagnose = ({ path, inKey, within, ...problem }: Problem): Diagnostic => ({
-    ...problem, ...stepAndField(file.value, path), ...file.position({ path, inKey, within }),
+    ...problem,
+    ...stepAndField(file.value, path),
+    ...file.position({ path, inKey, within }),
   });
   return { diagnostics: problems.map(diagnose), compile };
 }

@@ -1,7 +1,17 @@
 import { isJsonObject, type Json } from '@veilrun/core';
 import {
-  checkDefinition, checkFile, isError, ordered, pathText, readSource, summarizeErrors,
-  type CheckedFile, type DefinitionOptions, type Diagnostic, type Problem, type SourceFile,
+  checkDefinition,
+  checkFile,
+  isError,
+  ordered,
+  pathText,
+  readSource,
+  summarizeErrors,
+  type CheckedFile,
+  type DefinitionOptions,
+  type Diagnostic,
+  type Problem,
+  type SourceFile,
 } from '@veilrun/definition';
 import { flowJson } from './flow/flow-json';
 import { reactFlow } from './flow/react-flow';
@@ -21,7 +31,10 @@ export interface CheckedSource extends CheckedFile {
 }
 
 const STACK: Diagnostic = {
-  severity: 'ERROR', code: 'INVALID_DEFINITION', line: 1, column: 1,
+  severity: 'ERROR',
+  code: 'INVALID_DEFINITION',
+  line: 1,
+  column: 1,
   message: 'This is a Habits stack, which lists workflows and is not one itself.',
   fix: 'Use the file of one of its workflows.',
 };
@@ -47,8 +60,24 @@ function checkByFormat(file: SourceFile, options: DefinitionOptions): CheckedSou
   const { problems, compile } = checkDefinition(imported, options);
   const diagnose = ({ path, inKey, within, ...problem }: Problem): Diagnostic => {
     const node = importer.nodeAt(path);
-    return { ...problem, step: node?.key, field: pathText(path.slice(node?.path.length)) || undefined, ...file.position({ path, inKey, within }) };
+    return {
+      ...problem,
+      step: node?.key,
+      field: pathText(path.slice(node?.path.length)) || undefined,
+      ...file.position({ path, inKey, within }),
+    };
   };
-  const traced = problems.map(({ severity, code, message, fix, ...place }) => ({ severity, code, message, fix, ...importer.originOf(imported, place) }));
-  return { diagnostics: [...importer.problems, ...traced].map(diagnose), compile, imported, refusal: format.refusal?.(importer) };
+  const traced = problems.map(({ severity, code, message, fix, ...place }) => ({
+    severity,
+    code,
+    message,
+    fix,
+    ...importer.originOf(imported, place),
+  }));
+  return {
+    diagnostics: [...importer.problems, ...traced].map(diagnose),
+    compile,
+    imported,
+    refusal: format.refusal?.(importer),
+  };
 }

@@ -9,7 +9,8 @@ import { checkSource } from './check-source';
  */
 export function convertAgent(source: string, options: DefinitionOptions = {}): string {
   const { file, imported, refusal = '', diagnostics } = checkSource(source, options);
-  if (!file || (refusal && imported !== undefined)) throw badInput(refusal, { diagnostics: diagnostics as unknown as Json });
+  if (!file || (refusal && imported !== undefined))
+    throw badInput(refusal, { diagnostics: diagnostics as unknown as Json });
   const definition = mapOf(imported ?? file.value);
   const id = agentIdOf(definition, options);
   const isOwnYaml = imported === undefined && !file.text.trimStart().startsWith('{');
@@ -27,7 +28,8 @@ function toYaml(definition: Json): string {
     Pair(_key, { key, value }) {
       if (!isScalar(key)) return;
       if (key.value === 'position' && isMap(value)) value.flow = true;
-      if (key.value === 'edges' && isSeq(value)) for (const edge of value.items) if (isMap(edge) && !edge.has('when')) edge.flow = true;
+      if (key.value === 'edges' && isSeq(value))
+        for (const edge of value.items) if (isMap(edge) && !edge.has('when')) edge.flow = true;
     },
   });
   return document.toString({ lineWidth: 0 });

@@ -18,7 +18,11 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 export async function verify(file: string, options: VerifyOptions): Promise<void> {
-  const publicKey = await literalOrFile(options.publicKey, /^[0-9a-f]{64}$/i, '--public-key, which is not 64 hex digits,');
+  const publicKey = await literalOrFile(
+    options.publicKey,
+    /^[0-9a-f]{64}$/i,
+    '--public-key, which is not 64 hex digits,',
+  );
   const checkpoint = await literalOrFile(options.checkpoint, /^\s*\{/, '--checkpoint, which is not JSON,');
   const result = await verifyExport(bytesOf(file), { publicKey, checkpoint });
   process.stdout.write(`${options.json ? JSON.stringify(result) : describe(result)}\n`);

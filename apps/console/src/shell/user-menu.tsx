@@ -17,12 +17,11 @@ import { useViewer } from '../session/viewer';
 import { attempt } from '../ui/notify';
 import classes from './shell.module.css';
 
-const SignOut =
-  graphql(`
-    mutation SignOut {
-      signOut
-    }
-  `);
+const SignOut = graphql(`
+  mutation SignOut {
+    signOut
+  }
+`);
 
 const SCHEMES: [MantineColorScheme, string, Icon][] = [
   ['light', 'Light', IconSun],

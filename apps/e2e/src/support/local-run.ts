@@ -15,13 +15,26 @@ export async function localRun(source: string, options: any = {}) {
   if (!agent) throw new Error(refusal);
   const stored = [
     ...Object.entries(data).map(([name, value]: any) => [name, plain(value)]),
-    ...Object.entries(secrets).map(([name, value]: any) => [name, marked(value, { secrets: [{ name, owner: 'account', allowedHosts: [] }] })]),
+    ...Object.entries(secrets).map(([name, value]: any) => [
+      name,
+      marked(value, { secrets: [{ name, owner: 'account', allowedHosts: [] }] }),
+    ]),
   ];
   const events: any[] = [];
   const children = new Map();
   const halt: any = await executeRun({
     agent,
-    seed: { runId: 'run-1', conversationId: null, agentVersion: 1, trigger: 'api', startedAt: new Date(), depth, user, input: acceptInput(agent, plain(input)), headers },
+    seed: {
+      runId: 'run-1',
+      conversationId: null,
+      agentVersion: 1,
+      trigger: 'api',
+      startedAt: new Date(),
+      depth,
+      user,
+      input: acceptInput(agent, plain(input)),
+      headers,
+    },
     journal: [],
     storedVariables: new Map(),
     account: dataSourceOf(new Map(stored as any)),
@@ -33,7 +46,10 @@ export async function localRun(source: string, options: any = {}) {
     agents: {
       describe: async (name) => ({ name, parameters: {}, markInput: (given) => given }),
       async start(child) {
-        children.set(child.runId, await localRun(others[child.agentId], { ...options, input: child.input.value, depth: child.depth }));
+        children.set(
+          child.runId,
+          await localRun(others[child.agentId], { ...options, input: child.input.value, depth: child.depth }),
+        );
       },
       async outcome(runId) {
         const { status, output, error } = children.get(runId);

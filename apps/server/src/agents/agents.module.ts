@@ -18,7 +18,14 @@ const services = [Agents, AgentCatalog, Drafts, Authoring].map((Service) => ({
 
 @Global()
 @Module({
-  providers: [...services, AgentsResolver, AgentSourceResolver, VersionSourceResolver, DraftsResolver, AuthoringResolver],
+  providers: [
+    ...services,
+    AgentsResolver,
+    AgentSourceResolver,
+    VersionSourceResolver,
+    DraftsResolver,
+    AuthoringResolver,
+  ],
   exports: [Agents],
 })
 export class AgentsModule {}

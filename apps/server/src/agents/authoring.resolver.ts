@@ -55,7 +55,9 @@ export class AuthoringResolver {
   }
 
   @Requires('agents:write')
-  @Query(() => String, { description: "Any supported format as Veilrun's YAML. `fileName` gives an id if it has none." })
+  @Query(() => String, {
+    description: "Any supported format as Veilrun's YAML. `fileName` gives an id if it has none.",
+  })
   convertAgent(
     @Args('source') source: string,
     @Args('fileName', { type: () => String, nullable: true }) fileName?: string | null,

@@ -11,7 +11,11 @@ export class ExportController {
 
   @Requires('audit:read')
   @Get('export')
-  async download(@CurrentCaller() caller: Caller, @Query('format') format: unknown, @Res() reply: FastifyReply): Promise<void> {
+  async download(
+    @CurrentCaller() caller: Caller,
+    @Query('format') format: unknown,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
     const { fileName, contentType, body } = await this.exports.open(caller, format ?? 'jsonl');
     // If the stream fails, Fastify breaks the connection, so that a part never looks like the whole.
     body.on('error', (error) => logger.error('An audit export failed part way.', describeError(error)));

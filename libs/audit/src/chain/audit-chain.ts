@@ -36,7 +36,12 @@ export class AuditChain {
     const latest = await latestCheckpoint(this.database, accountId);
     const { publicKey } = this.#keys;
     if (!latest) return { events: 0, checkpointAt: null, checkpoint: null, publicKey };
-    return { events: latest.events, checkpointAt: new Date(latest.at), checkpoint: { ...latest, publicKey }, publicKey };
+    return {
+      events: latest.events,
+      checkpointAt: new Date(latest.at),
+      checkpoint: { ...latest, publicKey },
+      publicKey,
+    };
   }
 
   verify({ accountId }: Pick<Caller, 'accountId'>): Promise<Verification> {
@@ -60,8 +65,12 @@ export class AuditChain {
   /** The MAC covers the signature, and is far quicker to check. */
   #authenticate(entry: ChainEntry): StoredCheckpoint {
     const { checkpoint } = entry;
-    if (this.#keys.isCheckpointMac(checkpoint.mac, checkpoint, checkpoint.eventIds, checkpoint.eventSeqs)) return checkpoint;
-    throw new Tampering(`Checkpoint ${checkpoint.number} was altered or forged.`, entry.type === 'event' ? entry.id : null);
+    if (this.#keys.isCheckpointMac(checkpoint.mac, checkpoint, checkpoint.eventIds, checkpoint.eventSeqs))
+      return checkpoint;
+    throw new Tampering(
+      `Checkpoint ${checkpoint.number} was altered or forged.`,
+      entry.type === 'event' ? entry.id : null,
+    );
   }
 }
 

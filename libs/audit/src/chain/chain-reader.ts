@@ -30,7 +30,7 @@ export class ChainReader {
     const named = new Set<string>();
     const recorded = new Set<string>();
     const soughtBefore = new Set<string>();
-    for (let after = 0; ; ) {
+    for (let after = 0; ;) {
       const through = (await this.sealer.seal(accountId)).to.number;
       for await (const entries of this.#between(accountId, after, through)) {
         for (const entry of entries) {
@@ -59,11 +59,13 @@ export class ChainReader {
   }
 
   async *#withRows(accountId: string, listed: readonly Listed[]): AsyncGenerator<ChainEntry[]> {
-    for (let start = 0; start < listed.length; ) {
+    for (let start = 0; start < listed.length;) {
       const ids = listed.slice(start, start + EVENTS_PER_READ).map(({ id }) => id);
       const rows = await readEvents(this.database, accountId, ids);
       const entries: ChainEntry[] = [];
-      for (const [index, { checkpoint, position, id, seq, digest }] of listed.slice(start, start + rows.length).entries()) {
+      for (const [index, { checkpoint, position, id, seq, digest }] of listed
+        .slice(start, start + rows.length)
+        .entries()) {
         entries.push({ type: 'event', checkpoint, position, id, seq, digest, row: rows[index] });
         if (position === checkpoint.events) entries.push({ type: 'checkpoint', checkpoint });
       }

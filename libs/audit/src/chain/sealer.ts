@@ -37,7 +37,10 @@ export class Sealer {
   ) {}
 
   async unsealedAccounts(): Promise<string[]> {
-    const rows = await this.database.query<{ id: string }>({ text: 'SELECT audit_unsealed_accounts() AS id', values: [] });
+    const rows = await this.database.query<{ id: string }>({
+      text: 'SELECT audit_unsealed_accounts() AS id',
+      values: [],
+    });
     return rows.map(({ id }) => id);
   }
 
@@ -46,7 +49,7 @@ export class Sealer {
     const newest = await this.#newestSeq(accountId);
     let from: ChainHead | undefined;
     let lostAt: number | undefined;
-    for (let after = '0'; ; ) {
+    for (let after = '0'; ;) {
       const { head, appends } = await this.#read(accountId, after, newest);
       from ??= head;
       const last = appends.at(-1);
@@ -78,7 +81,10 @@ export class Sealer {
   async #withoutForgeries(accountId: string, appends: Pending[]): Promise<Pending[]> {
     const forged = new Set(appends.filter((append) => !isAuthentic(this.keys, accountId, append)));
     if (forged.size === 0) return appends;
-    logger.error('Audit rows that this server did not write were left out of the chain.', sanitizeUntracked({ accountId }));
+    logger.error(
+      'Audit rows that this server did not write were left out of the chain.',
+      sanitizeUntracked({ accountId }),
+    );
     await this.database.queryInAccount(accountId, {
       text: 'DELETE FROM audit_pending WHERE account_id = $1 AND seq = ANY ($2)',
       values: [accountId, [...forged].map(({ seq }) => seq)],

@@ -42,7 +42,7 @@ export class PayloadDrops {
     });
     let dropped = 0;
     for (const column of ['actor_id', 'subject_user_id']) {
-      for (let after: string | undefined = FIRST_ID; after; ) {
+      for (let after: string | undefined = FIRST_ID; after;) {
         const values: unknown[] = [accountId, userId, after, firstIdAt(before.getTime())];
         const ids = await this.#ids(accountId, `${column} = $2 AND id > $3 AND id < $4`, values);
         dropped += await this.database.inAccount(accountId, (tx) => drop(tx, accountId, ids, dropId));

@@ -55,7 +55,8 @@ export class AuditExport {
 
   async *#csv(accountId: string): AsyncGenerator<string> {
     yield csvHeader();
-    for await (const items of this.#items(accountId)) yield csvRows(items.filter((item): item is ChainedEvent => !isStatement(item)));
+    for await (const items of this.#items(accountId))
+      yield csvRows(items.filter((item): item is ChainedEvent => !isStatement(item)));
   }
 
   async *#items(accountId: string): AsyncGenerator<Item[]> {

@@ -28,11 +28,16 @@ export class ChainVerifier {
     const { id, position, salt, payload } = event;
     if (position === null) throw badEvent(id, 'is not part of the chain, or is in it twice');
     if (position !== this.events + 1) {
-      throw badEvent(id, `is number ${position}, where number ${this.events + 1} belongs: an event is missing or was moved`);
+      throw badEvent(
+        id,
+        `is number ${position}, where number ${this.events + 1} belongs: an event is missing or was moved`,
+      );
     }
     const sameFields = eventDigest(this.accountId, event) === event.digest;
-    const samePayload = payload === null || (salt?.length === SALT_LENGTH && payloadDigest(salt, payload) === event.payloadDigest);
-    if (!sameFields || !samePayload || (payload !== null && event.droppedBy !== null)) throw badEvent(id, 'was altered');
+    const samePayload =
+      payload === null || (salt?.length === SALT_LENGTH && payloadDigest(salt, payload) === event.payloadDigest);
+    if (!sameFields || !samePayload || (payload !== null && event.droppedBy !== null))
+      throw badEvent(id, 'was altered');
     this.#drops.add(event);
     this.#link.update(event.digest);
     this.#firstUncovered ??= id;
@@ -44,7 +49,10 @@ export class ChainVerifier {
     if (!follows || head.hash !== this.#link.digest('hex')) {
       const since = this.#firstUncovered ? `, from event ${this.#firstUncovered} on,` : '';
       const fault = head.events > this.events ? 'are fewer than' : 'are not';
-      throw new Tampering(`The events${since} ${fault} those that checkpoint ${head.number} signed.`, this.#firstUncovered);
+      throw new Tampering(
+        `The events${since} ${fault} those that checkpoint ${head.number} signed.`,
+        this.#firstUncovered,
+      );
     }
     this.#head = head;
     this.#link = startLink(head);

@@ -50,7 +50,9 @@ export class ExportVerifier {
   #statement(statement: SignedStatement): void {
     const { type, number, hash } = statement;
     if (!this.#isAuthentic(statement)) {
-      throw new Tampering(`The signature of ${type === 'end' ? 'the last line' : `checkpoint ${number}`} is not valid.`);
+      throw new Tampering(
+        `The signature of ${type === 'end' ? 'the last line' : `checkpoint ${number}`} is not valid.`,
+      );
     }
     if (type === 'checkpoint') {
       this.chain.checkpoint(statement);
@@ -65,5 +67,7 @@ export class ExportVerifier {
 }
 
 function rewritten({ number, events }: SignedStatement): Tampering {
-  return new Tampering(`The log was cut or rewritten: its first ${events} events are not those of saved checkpoint ${number}.`);
+  return new Tampering(
+    `The log was cut or rewritten: its first ${events} events are not those of saved checkpoint ${number}.`,
+  );
 }

@@ -69,7 +69,8 @@ function readPins({ publicKey, checkpoint }: Pins): { pinnedKeys: string[]; earl
 function readHeader(line: string): Header {
   const { format, version, account, publicKey } = parseObject(line) ?? {};
   if (format !== FORMAT_NAME) throw new Tampering('The file does not start with the header of a JSONL audit export.');
-  if (version !== FORMAT_VERSION) throw new Tampering(`This release verifies version ${FORMAT_VERSION} of the format only.`);
+  if (version !== FORMAT_VERSION)
+    throw new Tampering(`This release verifies version ${FORMAT_VERSION} of the format only.`);
   const named = typeof account === 'string' && isUuid(account) && typeof publicKey === 'string';
   if (named && parsePublicKey(publicKey) && headerLine({ account, publicKey }) === line) return { account, publicKey };
   throw new Tampering('The header is not as Veilrun writes it.');

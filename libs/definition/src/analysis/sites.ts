@@ -21,7 +21,11 @@ export interface Site extends Place {
 }
 
 /** Calls `visit` with each key and each text in `value`. */
-export function eachText(value: Json | undefined, visit: (text: string, field: DocumentPath, inKey: boolean) => void, field: DocumentPath = []): void {
+export function eachText(
+  value: Json | undefined,
+  visit: (text: string, field: DocumentPath, inKey: boolean) => void,
+  field: DocumentPath = [],
+): void {
   if (typeof value === 'string') visit(value, field, false);
   else if (Array.isArray(value)) value.forEach((item, index) => eachText(item, visit, [...field, index]));
   else if (isJsonObject(value)) {
@@ -74,11 +78,14 @@ export class Sites {
   }
 
   private addTest(step: OutlineStep, test: Json | undefined, path: DocumentPath): void {
-    if (typeof test === 'string') this.add({ step, part: 'when', field: [], path, text: test, analysis: analyzeCondition(test) });
+    if (typeof test === 'string')
+      this.add({ step, part: 'when', field: [], path, text: test, analysis: analyzeCondition(test) });
     if (!isJsonObject(test)) return;
-    if (test.operator === 'regex' && typeof test.right === 'string' && !isTemplate(test.right)) this.patterns.push({ path: [...path, 'right'], text: test.right });
+    if (test.operator === 'regex' && typeof test.right === 'string' && !isTemplate(test.right))
+      this.patterns.push({ path: [...path, 'right'], text: test.right });
     for (const side of ['left', 'right']) this.addTemplates(step, 'when', test[side], [...path, side]);
-    for (const list of ['all', 'any']) listOf(test[list]).forEach((inner, index) => this.addTest(step, inner, [...path, list, index]));
+    for (const list of ['all', 'any'])
+      listOf(test[list]).forEach((inner, index) => this.addTest(step, inner, [...path, list, index]));
     this.addTest(step, test.not, [...path, 'not']);
   }
 

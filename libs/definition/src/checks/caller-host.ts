@@ -13,10 +13,14 @@ export function callerChosenHosts(analysis: Analysis): Problem[] {
   return analysis.outline.steps.flatMap((step) => {
     const destination = step.spec?.destination;
     if (!destination) return [];
-    const site = analysis.sites.in(step, 'with').find(({ field, inKey }) => !inKey && field.every((key, at) => key === destination[at]));
+    const site = analysis.sites
+      .in(step, 'with')
+      .find(({ field, inKey }) => !inKey && field.every((key, at) => key === destination[at]));
     if (!site) return [];
     const end = endOfHost(site);
-    const chosen = site.analysis.references.find((reference) => reference.printed && reference.start < end && isCallers(analysis, site, reference));
+    const chosen = site.analysis.references.find(
+      (reference) => reference.printed && reference.start < end && isCallers(analysis, site, reference),
+    );
     if (!chosen || !carriesSecret(analysis, step)) return [];
     return warningAt(
       { path: site.path, within: chosen },
@@ -39,7 +43,8 @@ function isCallers(analysis: Analysis, site: Site, reference: Reference): boolea
   return origins.trace().some(({ source, path: [name], undeclared }) => {
     if (source !== 'input') return source === 'headers';
     // A bare name falls through to input only when the account is set up and has no such entry.
-    if (undeclared) return Boolean(dataEntries?.some(({ secret }) => secret)) && entryNamed(analysis, name) === undefined;
+    if (undeclared)
+      return Boolean(dataEntries?.some(({ secret }) => secret)) && entryNamed(analysis, name) === undefined;
     const variable = outline.variableNames.find(String(name));
     const property = mapOf(mapOf(mapOf(outline.written.inputSchema).properties)[String(name)]);
     return !property.enum && (variable === undefined || !mapOf(outline.variables[variable]).options);
@@ -59,6 +64,10 @@ function carriesSecret(analysis: Analysis, step: OutlineStep): boolean {
   }
   const isStored = ({ source }: Target): boolean => source === 'account' || source === 'userData';
   const isSecret = ({ path: [name] }: Target): boolean => entryNamed(analysis, name)?.secret || isSensitiveName(name);
-  const isFetched = ({ source, step: from }: Target): boolean => source === 'rawResult' && from.spec?.destination !== undefined;
-  return sent.trace().some((one) => isStored(one) && isSecret(one)) || sensitive.trace().some((one) => isStored(one) || isFetched(one));
+  const isFetched = ({ source, step: from }: Target): boolean =>
+    source === 'rawResult' && from.spec?.destination !== undefined;
+  return (
+    sent.trace().some((one) => isStored(one) && isSecret(one)) ||
+    sensitive.trace().some((one) => isStored(one) || isFetched(one))
+  );
 }

@@ -7,18 +7,28 @@ import { isTemplate } from '../schema/parts';
 /** What the schema cannot see: names, paths, and what a step says about the rest of the agent. */
 export function stepProblems(outline: Outline): Problem[] {
   const taken = new Map<string, OutlineStep>();
-  return outline.steps.flatMap((step) => [...nameProblems(step, taken), ...pathProblems(step), ...labelProblems(step), ...setterProblems(outline, step)]);
+  return outline.steps.flatMap((step) => [
+    ...nameProblems(step, taken),
+    ...pathProblems(step),
+    ...labelProblems(step),
+    ...setterProblems(outline, step),
+  ]);
 }
 
 function nameProblems(step: OutlineStep, taken: Map<string, OutlineStep>): Problem[] {
   const { key, written } = step;
   const path = [...step.path, 'name'];
   if (typeof written.name !== 'string' || !written.name) return [];
-  if (!isName(key)) return [invalidAt(path, 'A step name may hold only letters, digits, spaces, _ and -.', 'Put the rest in description.')];
+  if (!isName(key))
+    return [
+      invalidAt(path, 'A step name may hold only letters, digits, spaces, _ and -.', 'Put the rest in description.'),
+    ];
   const folded = key.normalize().toLowerCase();
   const earlier = taken.get(folded);
   if (!earlier) taken.set(folded, step);
-  return earlier ? [errorAt({ path }, 'DUPLICATE_STEP', `Another step already has the key ${earlier.key}.`, 'Rename one of them.')] : [];
+  return earlier
+    ? [errorAt({ path }, 'DUPLICATE_STEP', `Another step already has the key ${earlier.key}.`, 'Rename one of them.')]
+    : [];
 }
 
 function pathProblems({ written, path }: OutlineStep): Problem[] {
@@ -28,7 +38,11 @@ function pathProblems({ written, path }: OutlineStep): Problem[] {
     if (typeof text !== 'string') return [];
     const parsed = parseResultPath(text);
     if (parsed && !(at[0] === 'outputs' && parsed.includes(null))) return [];
-    return invalidAt([...path, ...at], 'This is not a path in the result.', 'Write it as in body.items[0].id, with no braces.');
+    return invalidAt(
+      [...path, ...at],
+      'This is not a path in the result.',
+      'Write it as in body.items[0].id, with no braces.',
+    );
   });
 }
 
@@ -37,7 +51,9 @@ function labelProblems({ written, fields, path }: OutlineStep): Problem[] {
   return listOf(fields.branches).flatMap((branch, index) => {
     const { label } = mapOf(branch);
     const at = [...path, 'with', 'branches', index, 'label'];
-    return label === 'default' ? invalidAt(at, 'The label default is kept for when no branch holds.', 'Choose another label.') : [];
+    return label === 'default'
+      ? invalidAt(at, 'The label default is kept for when no branch holds.', 'Choose another label.')
+      : [];
   });
 }
 
@@ -45,5 +61,7 @@ function setterProblems({ variableNames }: Outline, { written, fields: { name },
   if (written.type !== 'set-variable' || typeof name !== 'string' || !name || isTemplate(name)) return [];
   if (variableNames.find(name, true) !== undefined) return [];
   const fix = didYouMean(name, variableNames.names()) ?? 'Declare it under variables.';
-  return [errorAt({ path: [...path, 'with', 'name'] }, 'UNKNOWN_VARIABLE', `There is no variable ${name} to set.`, fix)];
+  return [
+    errorAt({ path: [...path, 'with', 'name'] }, 'UNKNOWN_VARIABLE', `There is no variable ${name} to set.`, fix),
+  ];
 }

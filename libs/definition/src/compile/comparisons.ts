@@ -18,7 +18,9 @@ function textOf(value: Json, ignoreCase: boolean): string {
 /** Negative, zero or positive, and NaN when one side is a number and the other is not. */
 function order(left: Json, right: Json, ignoreCase: boolean): number {
   const numbers = [numberIn(left), numberIn(right)];
-  const [a, b] = numbers.every((one) => one === undefined) ? [textOf(left, ignoreCase), textOf(right, ignoreCase)] : numbers;
+  const [a, b] = numbers.every((one) => one === undefined)
+    ? [textOf(left, ignoreCase), textOf(right, ignoreCase)]
+    : numbers;
   if (a === undefined || b === undefined) return NaN;
   return a < b ? -1 : a > b ? 1 : 0;
 }
@@ -33,7 +35,9 @@ const equals: Compare = (left, right, ignoreCase) => {
 const identical: Compare = (left, right, ignoreCase) => typeof left === typeof right && equals(left, right, ignoreCase);
 
 const contains: Compare = (left, right, ignoreCase) =>
-  Array.isArray(left) ? left.some((item) => equals(item, right, ignoreCase)) : textOf(left, ignoreCase).includes(textOf(right, ignoreCase));
+  Array.isArray(left)
+    ? left.some((item) => equals(item, right, ignoreCase))
+    : textOf(left, ignoreCase).includes(textOf(right, ignoreCase));
 
 const isEmpty: Compare = (left) =>
   left === null || left === '' || ((Array.isArray(left) || isJsonObject(left)) && Object.keys(left).length === 0);

@@ -26,7 +26,11 @@ function compileSide(source: Json): (context: RenderContext) => Json {
   const field = compileField(source);
   return (context) => {
     let missing = false;
-    const { value } = field.render({ ...context, settings: { ...context.settings, onMissing: 'empty' }, warn: () => (missing = true) });
+    const { value } = field.render({
+      ...context,
+      settings: { ...context.settings, onMissing: 'empty' },
+      warn: () => (missing = true),
+    });
     return missing && value === '' ? null : value;
   };
 }

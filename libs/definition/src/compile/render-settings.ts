@@ -6,7 +6,8 @@ import { shapeProblems } from '../schema/shape-problems';
 /** An agent's `settings` block, with the defaults filled in. Throws `BAD_USER_INPUT`. */
 export function parseRenderSettings(settings: Json): RenderSettings {
   const problems = shapeProblems(settingsSchema, settings ?? {}, ['settings']);
-  if (problems.length) throw badInput(problems.flatMap(({ message, fix }) => (fix ? [message, fix] : message)).join(' '));
+  if (problems.length)
+    throw badInput(problems.flatMap(({ message, fix }) => (fix ? [message, fix] : message)).join(' '));
   const { defaultsInInput, ...chosen } = settingsSchema.parse(settings ?? {});
   return { ...DEFAULT_RENDER_SETTINGS, ...chosen };
 }

@@ -21,12 +21,19 @@ export function expansionFault(root: JsonObject): string | undefined {
     return count;
   };
   const isCostly = (value: Json): boolean =>
-    typeof value === 'object' && value !== null && (countChecks(value) > MOST_CHECKS_OF_ONE_VALUE || Object.values(value).some(isCostly));
-  return isCostly(root) ? `its references are circular, or check one value more than ${MOST_CHECKS_OF_ONE_VALUE} times` : undefined;
+    typeof value === 'object' &&
+    value !== null &&
+    (countChecks(value) > MOST_CHECKS_OF_ONE_VALUE || Object.values(value).some(isCostly));
+  return isCostly(root)
+    ? `its references are circular, or check one value more than ${MOST_CHECKS_OF_ONE_VALUE} times`
+    : undefined;
 }
 
 function targetOf(reference: Json | undefined, root: JsonObject): Json | undefined {
   if (typeof reference !== 'string' || !/^#(?:\/|$)/.test(reference)) return undefined;
   const keys = decodeURIComponent(reference).split('/').slice(1);
-  return keys.reduce((inner: Json | undefined, key) => (Array.isArray(inner) ? inner[Number(key)] : getOwn(mapOf(inner), key)), root);
+  return keys.reduce(
+    (inner: Json | undefined, key) => (Array.isArray(inner) ? inner[Number(key)] : getOwn(mapOf(inner), key)),
+    root,
+  );
 }

@@ -25,11 +25,20 @@ function startingWith(typed: string, all: readonly Completion[]): Completion[] {
 }
 
 /** What may follow `prefix`, the text typed after `{{`, in a field of `step`. The draft may have errors. */
-export function completionsAt(source: string, step: string, prefix: string, options: Pick<DefinitionOptions, 'dataEntries' | 'limits'> = {}): Completion[] {
+export function completionsAt(
+  source: string,
+  step: string,
+  prefix: string,
+  options: Pick<DefinitionOptions, 'dataEntries' | 'limits'> = {},
+): Completion[] {
   const typed = prefix.slice(-LONGEST_PREFIX).replace(/^.*\{[{%]/s, '');
   if (/['"]/.test(typed.replace(STRING, ''))) return [];
   const filter = FILTER_BEING_TYPED.exec(typed)?.[1];
-  if (filter !== undefined) return startingWith(filter, FILTERS.map(({ name, type, description }) => ({ label: name, type, description })));
+  if (filter !== undefined)
+    return startingWith(
+      filter,
+      FILTERS.map(({ name, type, description }) => ({ label: name, type, description })),
+    );
 
   const text = PATH_BEING_TYPED.exec(typed)?.[0] ?? '';
   const dot = text.lastIndexOf('.');
@@ -41,5 +50,8 @@ export function completionsAt(source: string, step: string, prefix: string, opti
   const outline = new Outline(readSource(source, limits).salvaged?.value ?? null);
   const from = outline.steps.length <= limits.steps ? outline.stepNamed(step) : undefined;
   const members = shapeAt(scopeShape(outline, from, options.dataEntries ?? []), path, outline.exactCase).members();
-  return startingWith(text.slice(dot + 1), [...members].map(([label, { type, description }]) => ({ label, type, description })));
+  return startingWith(
+    text.slice(dot + 1),
+    [...members].map(([label, { type, description }]) => ({ label, type, description })),
+  );
 }

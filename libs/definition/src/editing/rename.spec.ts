@@ -64,15 +64,22 @@ describe('renaming', () => {
 
   it('quotes a name that YAML would not read as text, and spells out Steps where a bare name would not work', () => {
     const source = 'steps:\n  - { name: A, type: input }\n  - { name: B, type: value, with: { x: "{{ A.x }}" } }\n';
-    expect(renameStep(source, 'A', 'true')).toBe(source.replace('name: A', 'name: "true"').replace('{{ A.x', '{{ Steps.true.x'));
+    expect(renameStep(source, 'A', 'true')).toBe(
+      source.replace('name: A', 'name: "true"').replace('{{ A.x', '{{ Steps.true.x'),
+    );
     expect(renameStep(source, 'A', 'input')).toContain('{{ Steps.input.x }}');
   });
 
   it.each([
-    ['Nope', 'X', /no step Nope/], ['Load', 'load2', /already has the key/], ['Load', 'a.b', /letters/], ['Load', 'Count2', /would change what Count2|would change/],
+    ['Nope', 'X', /no step Nope/],
+    ['Load', 'load2', /already has the key/],
+    ['Load', 'a.b', /letters/],
+    ['Load', 'Count2', /would change what Count2|would change/],
   ])('refuses to rename %s to %s', (from, to, message) => {
     const source = original.replace('Steps.Load and', '{{ Count2 }}');
-    expect(() => renameStep(source, from, to)).toThrow(expect.objectContaining({ code: 'BAD_USER_INPUT', message: expect.stringMatching(message) }));
+    expect(() => renameStep(source, from, to)).toThrow(
+      expect.objectContaining({ code: 'BAD_USER_INPUT', message: expect.stringMatching(message) }),
+    );
   });
 
   it('refuses a name that would hide account data', () => {

@@ -17,27 +17,45 @@ export interface AcceptOptions {
 }
 
 /** Converts and checks what a caller sent, naming every faulty field in one `BAD_USER_INPUT`. */
-export function acceptInput(agent: CompiledAgent, input: Tracked<JsonObject>, { kept }: AcceptOptions = {}): Tracked<JsonObject> {
+export function acceptInput(
+  agent: CompiledAgent,
+  input: Tracked<JsonObject>,
+  { kept }: AcceptOptions = {},
+): Tracked<JsonObject> {
   const changes: Changes = new Map();
   const problems: string[] = [];
   for (const variable of agent.variables.values()) {
-    const problem = acceptVariable(variable, input, changes, { isKept: kept?.has(variable.name) ?? false, addDefault: agent.defaultsInInput });
+    const problem = acceptVariable(variable, input, changes, {
+      isKept: kept?.has(variable.name) ?? false,
+      addDefault: agent.defaultsInInput,
+    });
     if (problem) problems.push(problem);
   }
   let accepted = changed(input, changes);
   if (agent.inputSchema) {
     accepted = changed(accepted, convertProperties(agent.inputSchema, accepted));
     const properties = mapOf(agent.inputSchema.schema.properties);
-    const foreign = [...ADDED_BY_TRIGGERS, ...agent.variables.keys()].filter((name) => !Object.hasOwn(properties, name));
+    const foreign = [...ADDED_BY_TRIGGERS, ...agent.variables.keys()].filter(
+      (name) => !Object.hasOwn(properties, name),
+    );
     const isClosed = agent.inputSchema.schema.additionalProperties !== undefined;
-    problems.push(...agent.inputSchema.problems(changed(accepted, new Map(isClosed ? foreign.map((name) => [name, undefined]) : []))));
+    problems.push(
+      ...agent.inputSchema.problems(
+        changed(accepted, new Map(isClosed ? foreign.map((name) => [name, undefined]) : [])),
+      ),
+    );
   }
   if (!problems.length) return accepted;
   const distinct = [...new Set(problems)];
   throw badInput(`The input is not valid: ${distinct.join('; ')}.`, { problems: distinct });
 }
 
-function acceptVariable(variable: CompiledVariable, input: Tracked<JsonObject>, changes: Changes, { isKept, addDefault }: { isKept: boolean; addDefault: boolean }): string | undefined {
+function acceptVariable(
+  variable: CompiledVariable,
+  input: Tracked<JsonObject>,
+  changes: Changes,
+  { isKept, addDefault }: { isKept: boolean; addDefault: boolean },
+): string | undefined {
   const { name, declaration } = variable;
   const given = member(input, name);
   if (given && variable.internal) return `${name} is internal, and a caller may not supply it`;
@@ -49,7 +67,8 @@ function acceptVariable(variable: CompiledVariable, input: Tracked<JsonObject>, 
   }
   if (given) changes.set(name, undefined);
   if (isKept) return undefined;
-  if (declaration.default === undefined) return declaration.required ? `${name} is required${caseHint(name, input)}` : undefined;
+  if (declaration.default === undefined)
+    return declaration.required ? `${name} is required${caseHint(name, input)}` : undefined;
   if (addDefault && !variable.internal) changes.set(name, plain(declaration.default));
   return undefined;
 }
@@ -57,7 +76,8 @@ function acceptVariable(variable: CompiledVariable, input: Tracked<JsonObject>, 
 /** A form sends "" for a field that was left alone. Only for optional text with no rules is that a value. */
 function isBlank(value: Json, { type = 'string', required, options, pattern, minLength }: JsonObject): boolean {
   if (value === null) return type !== 'json' || required === true;
-  const isFreeText = (type === 'string' || type === 'password' || type === 'json') && !required && !options && !pattern && !minLength;
+  const isFreeText =
+    (type === 'string' || type === 'password' || type === 'json') && !required && !options && !pattern && !minLength;
   return value === '' && !isFreeText;
 }
 
@@ -68,7 +88,9 @@ function asList(given: Tracked): Tracked {
 
 function caseHint(name: string, { value }: Tracked<JsonObject>): string {
   const folded = name.toLowerCase();
-  return Object.keys(value).some((key) => key !== name && key.toLowerCase() === folded) ? ' (in exactly this case)' : '';
+  return Object.keys(value).some((key) => key !== name && key.toLowerCase() === folded)
+    ? ' (in exactly this case)'
+    : '';
 }
 
 function convertProperties({ schema }: CompiledSchema, input: Tracked<JsonObject>): Changes {

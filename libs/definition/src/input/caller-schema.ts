@@ -18,18 +18,30 @@ export function variableJsonSchema(declaration: JsonObject): JsonObject {
     // The schema is shown to callers and sent to models.
     default: sensitive || type === 'password' ? undefined : declaration.default,
     ...(type !== 'date' && { minimum: min, maximum: max }),
-    ...(isList ? { minItems: minLength, maxItems: maxLength, items: options ? { enum: options } : {} } : { minLength, maxLength, pattern, enum: options }),
+    ...(isList
+      ? { minItems: minLength, maxItems: maxLength, items: options ? { enum: options } : {} }
+      : { minLength, maxLength, pattern, enum: options }),
   };
   const given = Object.entries(keywords).filter(([, value]) => value !== undefined);
-  return { ...((typeof type === 'string' && getOwn(SCHEMA_TYPES, type)) || { type }), ...(Object.fromEntries(given) as JsonObject) };
+  return {
+    ...((typeof type === 'string' && getOwn(SCHEMA_TYPES, type)) || { type }),
+    ...(Object.fromEntries(given) as JsonObject),
+  };
 }
 
 /** A JSON Schema of what a caller may supply. */
 export function callerSchema({ variables, inputSchema }: CompiledAgent): JsonObject {
   const open = [...variables.values()].filter(({ internal }) => !internal);
   const schema = inputSchema?.schema ?? {};
-  const needed = open.filter(({ declaration }) => declaration.required && declaration.default === undefined).map(({ name }) => name);
+  const needed = open
+    .filter(({ declaration }) => declaration.required && declaration.default === undefined)
+    .map(({ name }) => name);
   const required = [...new Set([...needed, ...listOf(schema.required)])];
   const properties = Object.fromEntries(open.map(({ name, declaration }) => [name, variableJsonSchema(declaration)]));
-  return { ...schema, type: 'object', properties: { ...properties, ...mapOf(schema.properties) }, ...(required.length > 0 && { required }) };
+  return {
+    ...schema,
+    type: 'object',
+    properties: { ...properties, ...mapOf(schema.properties) },
+    ...(required.length > 0 && { required }),
+  };
 }

@@ -12,14 +12,23 @@ interface Conversion {
 
 const LONGEST_NUMBER = 1000;
 const FLAGS: ReadonlyMap<string, boolean> = new Map([
-  ['true', true], ['on', true], ['yes', true], ['1', true], ['false', false], ['off', false], ['no', false], ['0', false],
+  ['true', true],
+  ['on', true],
+  ['yes', true],
+  ['1', true],
+  ['false', false],
+  ['off', false],
+  ['no', false],
+  ['0', false],
 ]);
 
 function toNumber(value: Json): number | bigint | undefined {
   if (typeof value === 'number' || typeof value === 'bigint') return value;
   const text = typeof value === 'string' && value.length <= LONGEST_NUMBER ? value.trim() : '';
   if (/^[-+]?\d+$/.test(text)) return narrowInteger(BigInt(text));
-  return /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+  return /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(text) && Number.isFinite(Number(text))
+    ? Number(text)
+    : undefined;
 }
 
 function fromJsonText(value: Json): Json {
@@ -38,16 +47,27 @@ function formatted(expected: string, fits: (text: string) => boolean): Conversio
   return { expected, convert: (value) => (typeof value === 'string' ? only(value.trim(), fits) : undefined) };
 }
 
-const text: Conversion = { expected: 'text', convert: (value) => (typeof value === 'object' ? undefined : String(value)) };
+const text: Conversion = {
+  expected: 'text',
+  convert: (value) => (typeof value === 'object' ? undefined : String(value)),
+};
 
 export const CONVERSIONS: Readonly<Record<VariableType, Conversion>> = {
   string: text,
   password: text,
   number: { expected: 'a number', convert: toNumber },
-  integer: { expected: 'an integer', convert: (value) => only(toNumber(value), (one) => typeof one === 'bigint' || Number.isInteger(one)) },
+  integer: {
+    expected: 'an integer',
+    convert: (value) => only(toNumber(value), (one) => typeof one === 'bigint' || Number.isInteger(one)),
+  },
   boolean: {
     expected: 'true or false',
-    convert: (value) => (typeof value === 'boolean' ? value : typeof value === 'string' ? FLAGS.get(value.trim().toLowerCase()) : undefined),
+    convert: (value) =>
+      typeof value === 'boolean'
+        ? value
+        : typeof value === 'string'
+          ? FLAGS.get(value.trim().toLowerCase())
+          : undefined,
   },
   url: formatted('an http or https URL', TEXT_FORMATS.url),
   email: formatted('an email address', TEXT_FORMATS.email),
@@ -55,7 +75,10 @@ export const CONVERSIONS: Readonly<Record<VariableType, Conversion>> = {
   object: { expected: 'an object', convert: (value) => only(fromJsonText(value), isJsonObject) },
   array: { expected: 'an array', convert: (value) => only(fromJsonText(value), Array.isArray) },
   // Any text is JSON data already, so only what spells an object or a list is parsed: "007" stays as it is.
-  json: { expected: 'JSON', convert: (value) => (typeof value === 'string' && /^\s*[{[]/.test(value) ? fromJsonText(value) : value) },
+  json: {
+    expected: 'JSON',
+    convert: (value) => (typeof value === 'string' && /^\s*[{[]/.test(value) ? fromJsonText(value) : value),
+  },
 };
 
 /** What is converted from a marked value is marked throughout. */

@@ -8,17 +8,28 @@ export function compileVariable(name: string, declaration: JsonObject): Compiled
   const declared = declaration as VariableDeclaration;
   const { type = 'string', scope = 'run', internal = false } = declared;
   const pattern = declared.pattern === undefined ? undefined : compilePattern(declared.pattern);
-  const options = (declared.options as Json[] | undefined)?.map((option) => CONVERSIONS[type].convert(option) ?? option);
-  const fallback = declaration.default === undefined || declaration.default === null ? undefined : CONVERSIONS[type].convert(declaration.default);
+  const options = (declared.options as Json[] | undefined)?.map(
+    (option) => CONVERSIONS[type].convert(option) ?? option,
+  );
+  const fallback =
+    declaration.default === undefined || declaration.default === null
+      ? undefined
+      : CONVERSIONS[type].convert(declaration.default);
   return {
-    name, scope, internal,
+    name,
+    scope,
+    internal,
     declaration: fallback === undefined ? declaration : { ...declaration, default: fallback },
     accept(given) {
       // A variable with no value is "", whatever its type, and may be set back to that.
-      if (given.value === '' || given.value === null) return { value: type === 'json' ? given : { ...given, value: '' } };
+      if (given.value === '' || given.value === null)
+        return { value: type === 'json' ? given : { ...given, value: '' } };
       const value = convert(given, type);
       if (!value) return { problem: `${name} must be ${CONVERSIONS[type].expected}` };
-      const unmet = rangeFault(value.value, declared) ?? lengthFault(value.value, declared) ?? choiceFault(value.value, pattern, options);
+      const unmet =
+        rangeFault(value.value, declared) ??
+        lengthFault(value.value, declared) ??
+        choiceFault(value.value, pattern, options);
       return unmet ? { problem: `${name} must ${unmet}` } : { value };
     },
   };
@@ -26,7 +37,11 @@ export function compileVariable(name: string, declaration: JsonObject): Compiled
 
 function rangeFault(value: Json, { type, min, max }: VariableDeclaration): string | undefined {
   const isDate = type === 'date' && typeof value === 'string';
-  const amount = isDate ? value.slice(0, 10) : typeof value === 'number' || typeof value === 'bigint' ? value : undefined;
+  const amount = isDate
+    ? value.slice(0, 10)
+    : typeof value === 'number' || typeof value === 'bigint'
+      ? value
+      : undefined;
   if (amount === undefined) return undefined;
   if (min !== undefined && amount < min) return isDate ? `be ${min} or later` : `be at least ${min}`;
   if (max !== undefined && amount > max) return isDate ? `be ${max} or earlier` : `be at most ${max}`;
@@ -41,12 +56,17 @@ function lengthFault(value: Json, { minLength, maxLength }: VariableDeclaration)
   if (minLength === undefined && maxLength === undefined) return undefined;
   const length = Array.isArray(value) ? value.length : typeof value === 'string' ? characterCount(value) : undefined;
   if (length === undefined) return undefined;
-  const units = (count: number): string => `${count} ${Array.isArray(value) ? 'item' : 'character'}${count === 1 ? '' : 's'}`;
+  const units = (count: number): string =>
+    `${count} ${Array.isArray(value) ? 'item' : 'character'}${count === 1 ? '' : 's'}`;
   if (minLength !== undefined && length < minLength) return `have at least ${units(minLength)}`;
   return maxLength !== undefined && length > maxLength ? `have at most ${units(maxLength)}` : undefined;
 }
 
-function choiceFault(value: Json, pattern: Pattern | undefined, options: readonly Json[] | undefined): string | undefined {
+function choiceFault(
+  value: Json,
+  pattern: Pattern | undefined,
+  options: readonly Json[] | undefined,
+): string | undefined {
   if (pattern && !pattern.test(toText(value))) return `match the pattern ${pattern}`;
   if (!options) return undefined;
   const allowed = new Set(options.map((option) => stringifyJson(option)));

@@ -7,7 +7,10 @@ import { variableSchema } from './variable';
 
 export const agentIdSchema = z
   .string()
-  .regex(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,99}$/u, 'must be 1 to 100 letters, digits, -, _ or dots, and not start with - or a dot');
+  .regex(
+    /^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.-]{0,99}$/u,
+    'must be 1 to 100 letters, digits, -, _ or dots, and not start with - or a dot',
+  );
 
 export const settingsSchema = z.strictObject({
   onMissing: z.enum(['empty', 'keep', 'error']).optional().describe('What a missing value gives. empty unless given.'),
@@ -20,7 +23,12 @@ export const agentSchema = z
   .strictObject({
     $schema: z.string().optional().describe('Where an editor finds this schema.'),
     id: z.string().optional().describe('Unique in the account. A slug of the name unless given.'),
-    name: z.string().max(200).regex(/^[^\0]*$/, 'must not hold a NUL character').optional().describe('What people see.'),
+    name: z
+      .string()
+      .max(200)
+      .regex(/^[^\0]*$/, 'must not hold a NUL character')
+      .optional()
+      .describe('What people see.'),
     description: z.string().optional().describe('What the agent does. A model reads this when the agent is a tool.'),
     settings: settingsSchema.optional().describe('How expressions behave.'),
     variables: z.record(z.string(), variableSchema).optional().describe('Declared input and state, by name.'),

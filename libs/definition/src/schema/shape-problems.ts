@@ -6,7 +6,13 @@ import { didYouMean } from '../diagnostics/suggest';
 type Issue = z.core.$ZodIssue;
 
 const KINDS: Readonly<Record<string, string>> = {
-  string: 'text', number: 'a number', int: 'a whole number', boolean: 'true or false', array: 'a list', object: 'a map', record: 'a map',
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a map',
+  record: 'a map',
 };
 
 export function valueAt(root: Json | undefined, path: DocumentPath): Json | undefined {
@@ -29,15 +35,21 @@ function explain(issue: Issue, base: DocumentPath, root: Json, at: DocumentPath)
   if (issue.code === 'unrecognized_keys') {
     const known = issue.message.split(', ');
     return issue.keys.map((key) =>
-      errorAt({ path: [...path, key], inKey: true }, 'INVALID_DEFINITION', `There is no field ${key} here.`,
-        didYouMean(key, known) ?? `The fields are: ${issue.message}.`),
+      errorAt(
+        { path: [...path, key], inKey: true },
+        'INVALID_DEFINITION',
+        `There is no field ${key} here.`,
+        didYouMean(key, known) ?? `The fields are: ${issue.message}.`,
+      ),
     );
   }
   const value = valueAt(root, inner);
   const subject = subjectOf(path);
   if (value === undefined) return [invalidAt(path, `${subject} is missing.`)];
   if (issue.code === 'invalid_union') {
-    const meant = issue.errors.filter((issues) => issues.every((one) => one.path.length || one.code === 'unrecognized_keys'));
+    const meant = issue.errors.filter((issues) =>
+      issues.every((one) => one.path.length || one.code === 'unrecognized_keys'),
+    );
     const [closest] = meant.toSorted((a, b) => a.length - b.length);
     if (closest) return closest.flatMap((one) => explain(one, inner, root, at));
   }
@@ -66,7 +78,9 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
     case 'unrecognized_keys':
       return Object.keys((issue.inst as z.ZodObject).shape).join(', ') || 'none';
     case 'invalid_union':
-      return Array.isArray(issue.options) ? `must be one of ${issue.options.join(', ')}` : 'has none of the forms that it may take';
+      return Array.isArray(issue.options)
+        ? `must be one of ${issue.options.join(', ')}`
+        : 'has none of the forms that it may take';
     default:
       return undefined;
   }

@@ -37,15 +37,24 @@ const edgeSchema = z
   .meta({ id: 'edge' });
 
 export const graphFields = {
-  steps: z.array(z.lazy((): z.ZodType => stepSchema)).min(1, 'must hold at least one step').describe('Without edges, they run as listed.'),
-  edges: z.array(edgeSchema).optional().describe('An acyclic graph of the steps. Steps that are ready run in parallel.'),
+  steps: z
+    .array(z.lazy((): z.ZodType => stepSchema))
+    .min(1, 'must hold at least one step')
+    .describe('Without edges, they run as listed.'),
+  edges: z
+    .array(edgeSchema)
+    .optional()
+    .describe('An acyclic graph of the steps. Steps that are ready run in parallel.'),
 };
 
 const commonFields = {
   name: text.max(LONGEST_NAME).describe('With spaces as _, this is the key under Steps.'),
   description: z.string().optional().describe('A note for builders.'),
   data: anyMap.optional().describe("Node data: values and templates that this step's fields read by name."),
-  result: z.unknown().optional().describe("A template that replaces the result. It reads the original under the step's own key."),
+  result: z
+    .unknown()
+    .optional()
+    .describe("A template that replaces the result. It reads the original under the step's own key."),
   outputs: z.record(z.string(), text).optional().describe('Names for paths in the result, which are added to it.'),
   outputSchema: anyMap.optional().describe('A JSON Schema that the result must fit.'),
   sensitive: z
@@ -55,12 +64,20 @@ const commonFields = {
   retry: z
     .strictObject({
       attempts: z.int().min(1).max(100).describe('How many tries in all.'),
-      delaySeconds: z.number().min(0).max(DAY_IN_SECONDS).optional().describe('The pause before the second try. 1 unless given.'),
+      delaySeconds: z
+        .number()
+        .min(0)
+        .max(DAY_IN_SECONDS)
+        .optional()
+        .describe('The pause before the second try. 1 unless given.'),
     })
     .optional()
     .describe('Tries again after a failure.'),
   timeoutSeconds: z.number().positive().max(DAY_IN_SECONDS).optional().describe('Fails a try that takes longer.'),
-  onError: z.enum(['fail', 'continue']).optional().describe('With continue, the run goes on and the result has error.message.'),
+  onError: z
+    .enum(['fail', 'continue'])
+    .optional()
+    .describe('With continue, the run goes on and the result has error.message.'),
   position: z.looseObject({ x: z.number(), y: z.number() }).optional().describe("The step's place in the builder."),
 };
 
@@ -73,4 +90,6 @@ const variants = Object.entries(STEP_TYPES).map(([type, spec]) =>
   }),
 );
 
-const stepSchema: z.ZodType = z.discriminatedUnion('type', variants as [(typeof variants)[number]]).meta({ id: 'step' });
+const stepSchema: z.ZodType = z
+  .discriminatedUnion('type', variants as [(typeof variants)[number]])
+  .meta({ id: 'step' });

@@ -3,8 +3,24 @@ import { z } from 'zod';
 import { text } from './parts';
 
 export const OPERATORS = [
-  'equals', 'notEquals', 'identical', 'notIdentical', 'greaterThan', 'greaterThanOrEqual', 'lessThan', 'lessThanOrEqual',
-  'contains', 'notContains', 'startsWith', 'endsWith', 'regex', 'isEmpty', 'isNotEmpty', 'isNull', 'isNotNull', 'isTruthy',
+  'equals',
+  'notEquals',
+  'identical',
+  'notIdentical',
+  'greaterThan',
+  'greaterThanOrEqual',
+  'lessThan',
+  'lessThanOrEqual',
+  'contains',
+  'notContains',
+  'startsWith',
+  'endsWith',
+  'regex',
+  'isEmpty',
+  'isNotEmpty',
+  'isNull',
+  'isNotNull',
+  'isTruthy',
 ] as const;
 export type Operator = (typeof OPERATORS)[number];
 

@@ -1,6 +1,18 @@
 import { z } from 'zod';
 
-export const VARIABLE_TYPES = ['string', 'number', 'integer', 'boolean', 'url', 'email', 'date', 'password', 'object', 'array', 'json'] as const;
+export const VARIABLE_TYPES = [
+  'string',
+  'number',
+  'integer',
+  'boolean',
+  'url',
+  'email',
+  'date',
+  'password',
+  'object',
+  'array',
+  'json',
+] as const;
 export type VariableType = (typeof VARIABLE_TYPES)[number];
 
 const bound = z.union([z.number(), z.bigint(), z.iso.date()], { error: 'must be a number, or a date as YYYY-MM-DD' });

@@ -1,5 +1,17 @@
 import type { Json } from '@veilrun/core';
-import { isAlias, isMap, isNode, isScalar, isSeq, type Alias, type LineCounter, type Node, type Pair, type Scalar, type YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  type Alias,
+  type LineCounter,
+  type Node,
+  type Pair,
+  type Scalar,
+  type YAMLMap,
+} from 'yaml';
 import type { Diagnostic, DocumentPath, Place, Stretch } from '../diagnostics/diagnostic';
 import { scalarOffsets, type ScalarOffsets } from './scalar-offsets';
 

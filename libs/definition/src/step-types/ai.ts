@@ -13,11 +13,17 @@ export const ai: StepTypeSpec = {
     baseUrl: text.describe('The endpoint, up to and including /v1.'),
     apiKey: z.string().optional().describe('The key, from secret account data.'),
     model: text.describe("The model's name."),
-    prompt: z.union([text, z.array(segment).min(1, 'must not be empty')], { error: 'must be text or a list of segments' }).describe('Text, or segments with a role and text.'),
+    prompt: z
+      .union([text, z.array(segment).min(1, 'must not be empty')], { error: 'must be text or a list of segments' })
+      .describe('Text, or segments with a role and text.'),
     promptVariables: anyMap.optional().describe('Slots that the prompt reads as PromptVariables.'),
     tools: templated(z.array(text), 'a list of agent ids').optional().describe('Agents that the model may call.'),
-    history: templated(z.union([z.boolean(), z.int().min(0)]), 'true, false or a count').optional().describe("Sends the conversation's earlier messages: all, or the latest so many."),
-    temperature: templated(z.number().min(0).max(2), 'a number from 0 to 2').optional().describe('Higher gives more varied answers.'),
+    history: templated(z.union([z.boolean(), z.int().min(0)]), 'true, false or a count')
+      .optional()
+      .describe("Sends the conversation's earlier messages: all, or the latest so many."),
+    temperature: templated(z.number().min(0).max(2), 'a number from 0 to 2')
+      .optional()
+      .describe('Higher gives more varied answers.'),
     maxTokens: count.optional().describe('The longest answer, in tokens.'),
     maxRounds: count.optional().describe('The most rounds of tool calls.'),
   }),

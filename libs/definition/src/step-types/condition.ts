@@ -7,7 +7,12 @@ export const condition: StepTypeSpec = {
   description: 'Picks the first branch that holds. Edges name its label, or default.',
   with: z.strictObject({
     branches: z
-      .array(z.strictObject({ label: text.describe('What edges call this branch.'), when: testSchema.describe('When it is picked.') }))
+      .array(
+        z.strictObject({
+          label: text.describe('What edges call this branch.'),
+          when: testSchema.describe('When it is picked.'),
+        }),
+      )
       .min(1, 'must hold at least one branch')
       .describe('Tried in order.'),
   }),

@@ -6,7 +6,10 @@ export const email: StepTypeSpec = {
   description: 'Sends mail over SMTP.',
   with: z
     .strictObject({
-      smtp: z.union([anyMap, z.string()], { error: 'must be a map or text' }).optional().describe('The mail server. The account data smtp unless given.'),
+      smtp: z
+        .union([anyMap, z.string()], { error: 'must be a map or text' })
+        .optional()
+        .describe('The mail server. The account data smtp unless given.'),
       from: z.string().optional().describe('The sender.'),
       to: textOrList.optional().describe('The recipients.'),
       cc: textOrList.optional().describe('Recipients of a copy.'),

@@ -8,7 +8,9 @@ const JSON_START = /^\s*(?:\{\s*["}]|\{\s+\{[{%]|\[\s*(?:["{[\]]|(?:-?[\d.]+|tru
 
 function isJsonText({ body, headers }: JsonObject): boolean {
   if (typeof body !== 'string') return false;
-  const declared = Object.entries(isJsonObject(headers) ? headers : {}).find(([name]) => name.toLowerCase() === 'content-type')?.[1];
+  const declared = Object.entries(isJsonObject(headers) ? headers : {}).find(
+    ([name]) => name.toLowerCase() === 'content-type',
+  )?.[1];
   if (typeof declared === 'string' && !declared.includes('{')) return /[/+]json\s*(?:;|$)/i.test(declared);
   return JSON_START.test(body) && /[}\]]$/.test(body.trimEnd());
 }
@@ -16,7 +18,9 @@ function isJsonText({ body, headers }: JsonObject): boolean {
 export const http: StepTypeSpec = {
   description: 'Calls a service over HTTP.',
   with: z.strictObject({
-    method: templated(z.string().regex(/^[A-Za-z]+$/, 'must be an HTTP method, such as POST'), 'an HTTP method').optional().describe('GET unless given.'),
+    method: templated(z.string().regex(/^[A-Za-z]+$/, 'must be an HTTP method, such as POST'), 'an HTTP method')
+      .optional()
+      .describe('GET unless given.'),
     url: text.describe('A value placed after the host is percent-encoded.'),
     query: map.optional().describe('Parameters added to the URL.'),
     headers: map.optional().describe('Request headers, by name.'),
@@ -32,7 +36,8 @@ export const http: StepTypeSpec = {
     encoding: ['string', 'base64 when the body is binary.'],
   }),
   destination: ['url'],
-  complete: (fields) => (fields.bodyType === undefined && isJsonText(fields) ? { ...fields, bodyType: 'json' } : fields),
+  complete: (fields) =>
+    fields.bodyType === undefined && isJsonText(fields) ? { ...fields, bodyType: 'json' } : fields,
   modeAt([name, ...deeper], { body, bodyType }) {
     if (deeper.length) return undefined;
     if (name === 'url') return 'url';

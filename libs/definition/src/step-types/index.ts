@@ -11,6 +11,19 @@ import { setVariable } from './set-variable';
 import { value } from './value';
 import { wait } from './wait';
 
-export const STEP_TYPES = { input, http, condition, 'set-variable': setVariable, loop, code, ai, email, wait, agent, value, output };
+export const STEP_TYPES = {
+  input,
+  http,
+  condition,
+  'set-variable': setVariable,
+  loop,
+  code,
+  ai,
+  email,
+  wait,
+  agent,
+  value,
+  output,
+};
 
 export type StepType = keyof typeof STEP_TYPES;

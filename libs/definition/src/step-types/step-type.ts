@@ -24,7 +24,12 @@ export interface StepTypeSpec {
 }
 
 /** A result's schema from `{ name: [type, description] }`. */
-export function resultFields(fields: Readonly<Record<string, readonly [type: string | null, description: string]>>): JsonObject {
-  const properties = Object.entries(fields).map(([name, [type, description]]) => [name, type ? { type, description } : { description }]);
+export function resultFields(
+  fields: Readonly<Record<string, readonly [type: string | null, description: string]>>,
+): JsonObject {
+  const properties = Object.entries(fields).map(([name, [type, description]]) => [
+    name,
+    type ? { type, description } : { description },
+  ]);
   return { type: 'object', properties: Object.fromEntries(properties) as JsonObject };
 }

@@ -1,12 +1,24 @@
 import { parseJson, type Json } from '@veilrun/core';
 import type { Operator, Stretch, Test } from '@veilrun/definition';
 
-const TOKEN = /\s*(\{\{[^{}]*\}\}|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|-?\d+(?:\.\d+)?(?![\w.])|[=!]==?|[<>]=?|&&|\|\||[\w$.]+|\S)/gy;
+const TOKEN =
+  /\s*(\{\{[^{}]*\}\}|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|-?\d+(?:\.\d+)?(?![\w.])|[=!]==?|[<>]=?|&&|\|\||[\w$.]+|\S)/gy;
 const COMPARISONS: ReadonlyMap<string, Operator> = new Map([
-  ['===', 'identical'], ['!==', 'notIdentical'], ['==', 'equals'], ['!=', 'notEquals'],
-  ['<', 'lessThan'], ['<=', 'lessThanOrEqual'], ['>', 'greaterThan'], ['>=', 'greaterThanOrEqual'],
+  ['===', 'identical'],
+  ['!==', 'notIdentical'],
+  ['==', 'equals'],
+  ['!=', 'notEquals'],
+  ['<', 'lessThan'],
+  ['<=', 'lessThanOrEqual'],
+  ['>', 'greaterThan'],
+  ['>=', 'greaterThanOrEqual'],
 ]);
-const CONSTANTS: ReadonlyMap<string, Json> = new Map([['true', true], ['false', false], ['null', null], ['undefined', null]]);
+const CONSTANTS: ReadonlyMap<string, Json> = new Map([
+  ['true', true],
+  ['false', false],
+  ['null', null],
+  ['undefined', null],
+]);
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t' };
 const MOST_NESTING = 30;
 
@@ -31,9 +43,11 @@ function asTest(term: Term): Test {
 }
 
 function unescape(quoted: string): string {
-  return quoted.slice(1, -1).replace(/\\(?:u([\da-f]{4})|(.))/gi, (_all, code?: string, character: string = '') =>
-    code ? String.fromCharCode(parseInt(code, 16)) : (ESCAPES[character] ?? character),
-  );
+  return quoted
+    .slice(1, -1)
+    .replace(/\\(?:u([\da-f]{4})|(.))/gi, (_all, code?: string, character: string = '') =>
+      code ? String.fromCharCode(parseInt(code, 16)) : (ESCAPES[character] ?? character),
+    );
 }
 
 /** Reads a JavaScript-like edge condition as comparisons. A value never becomes part of the text that is read. */
@@ -46,7 +60,10 @@ export function parseCondition(source: string, translate: (text: string, within:
   const accept = (text: string): boolean => tokens[at]?.text === text && ++at > 0;
   const refuse = (feature?: string): never => {
     const token = tokens[at];
-    throw new UnreadableCondition(feature ?? (token ? `${token.text} in a condition` : 'a condition that ends too early'), token ?? { start: 0, end: source.length });
+    throw new UnreadableCondition(
+      feature ?? (token ? `${token.text} in a condition` : 'a condition that ends too early'),
+      token ?? { start: 0, end: source.length },
+    );
   };
 
   const joined = (operator: string, next: () => Term, join: (tests: Test[]) => Test): Term => {
@@ -55,7 +72,17 @@ export function parseCondition(source: string, translate: (text: string, within:
     while (accept(operator)) terms.push(next());
     return terms.length > 1 ? { test: join(terms.map(asTest)) } : first;
   };
-  const either = (depth: number): Term => joined('||', () => joined('&&', () => comparison(depth), (all) => ({ all })), (any) => ({ any }));
+  const either = (depth: number): Term =>
+    joined(
+      '||',
+      () =>
+        joined(
+          '&&',
+          () => comparison(depth),
+          (all) => ({ all }),
+        ),
+      (any) => ({ any }),
+    );
 
   const comparison = (depth: number): Term => {
     const left = operand(depth);

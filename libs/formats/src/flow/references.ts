@@ -32,7 +32,10 @@ export class FlowReferences {
     if (dot < 0) return refuse(`Invalid variable reference format '${reference}'. Expected format: type.field`);
     if (!NAME.test(type)) return refuse(badType);
     if (!(type === 'headers' ? HEADER_NAME : NAME).test(field)) {
-      return refuse(`Invalid field name '${field}' in reference '${reference}'`, /[.[]/.test(field) && key ? "Name the path in that step's outputs." : undefined);
+      return refuse(
+        `Invalid field name '${field}' in reference '${reference}'`,
+        /[.[]/.test(field) && key ? "Name the path in that step's outputs." : undefined,
+      );
     }
     if (BUILT_IN_TYPES.includes(type)) return `{{ ${reference} }}`;
     return key === undefined ? refuse(badType) : `{{ ${resultOf(key)}.${field} }}`;
@@ -43,6 +46,11 @@ export class FlowReferences {
     if (!left || !right || !text.includes('{{')) return;
     const [a, b] = [left, right].map((operand) => operand.replace(/[{}\s]/g, ''));
     const filter = FILTERS[times ?? other ?? '*'];
-    this.importer.warn(place, 'UNSUPPORTED', `This stays text and is not computed. To compute it, convert the flow and use the ${filter} filter.`, `{{ ${a} | ${filter}: ${b} }}`);
+    this.importer.warn(
+      place,
+      'UNSUPPORTED',
+      `This stays text and is not computed. To compute it, convert the flow and use the ${filter} filter.`,
+      `{{ ${a} | ${filter}: ${b} }}`,
+    );
   }
 }

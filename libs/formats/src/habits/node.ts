@@ -45,7 +45,11 @@ export function convertNode(node: Section, key: string, expressions: HabitExpres
   const [first = ''] = type.operations;
   const operation = data.text('operation') ?? first;
   if (first && !type.operations.includes(operation)) {
-    data.unsupported('operation', `the operation ${operation} of ${data.text('module')}`, `These can: ${type.operations.join(', ')}.`);
+    data.unsupported(
+      'operation',
+      `the operation ${operation} of ${data.text('module')}`,
+      `These can: ${type.operations.join(', ')}.`,
+    );
     return undefined;
   }
   const [params, auth] = [data.section('params'), authOf(data)];
@@ -59,15 +63,25 @@ export function convertNode(node: Section, key: string, expressions: HabitExpres
 }
 
 /** The step, once it is known which fields of its result are `read`. */
-export function finishStep({ key, node, step, result, mainValue, onDemand = {} }: ConvertedNode, read: ReadonlySet<string>): JsonObject {
+export function finishStep(
+  { key, node, step, result, mainValue, onDemand = {} }: ConvertedNode,
+  read: ReadonlySet<string>,
+): JsonObject {
   const extras = Object.entries(onDemand).filter(([name]) => read.has(name) || read.has(WHOLE_RESULT));
   const implied: Record<string, Json | undefined> = { output: mainValue, status: 'completed' };
   const shape: JsonObject = { ...result, ...Object.fromEntries(extras.map(([name, { value }]) => [name, value])) };
-  for (const [name, value] of Object.entries(implied)) if (read.has(name) && !(name in shape) && value !== undefined) shape[name] = value;
+  for (const [name, value] of Object.entries(implied))
+    if (read.has(name) && !(name in shape) && value !== undefined) shape[name] = value;
   const data: JsonObject = Object.assign({}, mapOf(step.data), ...extras.map(([, extra]) => extra.data));
   return node.importer.from(
     node.path,
-    { name: key, ...step, data: Object.keys(data).length ? data : undefined, result: shape, position: positionOf(node) },
+    {
+      name: key,
+      ...step,
+      data: Object.keys(data).length ? data : undefined,
+      result: shape,
+      position: positionOf(node),
+    },
     { name: node.at('id'), timeoutSeconds: [...node.path, 'data', 'params', 'timeout'] },
   );
 }

@@ -1,5 +1,13 @@
 import { badInput, type Json } from '@veilrun/core';
-import { invalidAt, listOf, mapOf, readSource, summarizeErrors, type Diagnostic, type Problem } from '@veilrun/definition';
+import {
+  invalidAt,
+  listOf,
+  mapOf,
+  readSource,
+  summarizeErrors,
+  type Diagnostic,
+  type Problem,
+} from '@veilrun/definition';
 
 export interface StackWorkflow {
   /** When the stack gives none, the id inside the habit's file counts. */
@@ -33,8 +41,19 @@ function stackProblems(workflows: Json | undefined): Problem[] {
 export function parseStack(source: string): StackWorkflow[] {
   const { file, diagnostics } = readSource(source);
   const { workflows } = mapOf(file?.value);
-  const placed = (file ? stackProblems(workflows) : []).map(({ severity, code, message, path }): Diagnostic => ({ severity, code, message, ...file?.position({ path }) }));
+  const placed = (file ? stackProblems(workflows) : []).map(({ severity, code, message, path }): Diagnostic => ({
+    severity,
+    code,
+    message,
+    ...file?.position({ path }),
+  }));
   const errors = [...diagnostics, ...placed];
   if (errors.length) throw badInput(summarizeErrors(errors, 'The stack'), { diagnostics: errors as unknown as Json });
-  return listOf(workflows).map(mapOf).map(({ id = null, path, enabled }) => ({ id: id === null ? undefined : String(id), path: String(path), enabled: enabled !== false }));
+  return listOf(workflows)
+    .map(mapOf)
+    .map(({ id = null, path, enabled }) => ({
+      id: id === null ? undefined : String(id),
+      path: String(path),
+      enabled: enabled !== false,
+    }));
 }

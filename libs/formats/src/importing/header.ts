@@ -3,7 +3,11 @@ import { mapOf, slugOf } from '@veilrun/definition';
 import type { Section } from './section';
 
 /** All of a definition that comes before its steps. */
-export function headerOf(file: Section, onMissing: 'keep' | 'error', variables: JsonObject | undefined): Record<string, Json | undefined> {
+export function headerOf(
+  file: Section,
+  onMissing: 'keep' | 'error',
+  variables: JsonObject | undefined,
+): Record<string, Json | undefined> {
   const id = file.text('id', 'flow_id');
   const hasDefaults = Object.values(variables ?? {}).some((variable) => mapOf(variable).default !== undefined);
   return {

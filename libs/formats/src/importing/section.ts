@@ -7,14 +7,18 @@ const HARMLESS = new Set(
   `$schema id name title label displayname description summary comment comments note notes docs documentation placeholder help hint example examples
   version author owner license tags category created createdat createdby updated updatedat meta metadata ui icon color colour style classname
   position positionabsolute x y width height measured zindex selected dragging draggable selectable connectable deletable focusable collapsed hidden
-  viewport zoom animated markerend markerstart labelstyle labelbgstyle sourceposition targetposition sourcehandle targethandle parentid parentnode extent`.split(/\s+/),
+  viewport zoom animated markerend markerstart labelstyle labelbgstyle sourceposition targetposition sourcehandle targethandle parentid parentnode extent`.split(
+    /\s+/,
+  ),
 );
 /** Keys that plainly ask for behaviour. Any other key that is not known gets a warning. */
 const BEHAVIOUR =
   /^(?:retry|retries|maxretries|timeout|delay|sleep|wait|condition|when|if|skip|stopafter|disabled|continueon|onerror|onfailure|loop|foreach|repeat|parallel|dependson|transform|assert|expect|auth|credentials|trigger|istrigger|schedule|cron|webhook)/;
 
 function isBlank(value: Json): boolean {
-  return value === null || value === '' || value === false || (typeof value === 'object' && Object.keys(value).length === 0);
+  return (
+    value === null || value === '' || value === false || (typeof value === 'object' && Object.keys(value).length === 0)
+  );
 }
 
 /** A map in the original file. It remembers which keys were read, so that none is dropped unnoticed. */
@@ -30,7 +34,8 @@ export class Section {
     public subject: string,
   ) {
     this.value = mapOf(value);
-    if (value !== undefined && value !== null && !isJsonObject(value)) importer.error({ path }, 'INVALID_DEFINITION', `${subject} needs a map here.`);
+    if (value !== undefined && value !== null && !isJsonObject(value))
+      importer.error({ path }, 'INVALID_DEFINITION', `${subject} needs a map here.`);
   }
 
   /** The first of these keys that is set. Null counts as not set. */
@@ -59,7 +64,10 @@ export class Section {
 
   sections(key: string, noun: string): Section[] {
     const items = this.get(key) ?? [];
-    if (Array.isArray(items)) return items.map((item, index) => new Section(this.importer, item, [...this.path, key, index], `${noun} ${index}`));
+    if (Array.isArray(items))
+      return items.map(
+        (item, index) => new Section(this.importer, item, [...this.path, key, index], `${noun} ${index}`),
+      );
     this.invalid([key], `needs a list for ${key}`);
     return [];
   }
@@ -69,7 +77,12 @@ export class Section {
   }
 
   unsupported(key: string, feature: string, fix?: string): void {
-    this.importer.error({ path: this.at(key) }, 'UNSUPPORTED', `${this.subject} uses ${feature}, which cannot be carried over.`, fix);
+    this.importer.error(
+      { path: this.at(key) },
+      'UNSUPPORTED',
+      `${this.subject} uses ${feature}, which cannot be carried over.`,
+      fix,
+    );
   }
 
   unread(): string[] {
@@ -82,7 +95,12 @@ export class Section {
       const plain = key.toLowerCase().replace(/[_-]/g, '');
       if (HARMLESS.has(plain) || /^(?:_|x-)/.test(key) || isBlank(this.value[key] ?? null)) continue;
       if (strict || BEHAVIOUR.test(plain)) this.unsupported(key, key);
-      else this.importer.warn({ path: this.at(key), inKey: true }, 'UNSUPPORTED', `${this.subject} has the key ${key}, which is not known and is ignored.`);
+      else
+        this.importer.warn(
+          { path: this.at(key), inKey: true },
+          'UNSUPPORTED',
+          `${this.subject} has the key ${key}, which is not known and is ignored.`,
+        );
     }
   }
 }

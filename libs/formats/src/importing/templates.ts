@@ -44,5 +44,8 @@ export function resultOf(key: string): string {
 
 /** Whether `key` alone, at the start of an expression, would be read as that step. */
 export function worksBare(key: string): boolean {
-  return namespaceNamed(key, true) === undefined && !/^(?:\d.*|true|false|nil|null|empty|blank|and|or|not|contains)$/.test(key);
+  return (
+    namespaceNamed(key, true) === undefined &&
+    !/^(?:\d.*|true|false|nil|null|empty|blank|and|or|not|contains)$/.test(key)
+  );
 }

@@ -73,7 +73,9 @@ export class AiRunner implements StepRunner {
 function modelSettings(fields: Fields): Tracked<JsonObject> {
   const temperature = fields.number('temperature', { min: 0, max: 2 });
   const maxTokens = fields.number('maxTokens', { min: 1, max: 100_000_000, whole: true });
-  const maxTokensName = OPENAI_ITSELF.test(fields.requiredText('baseUrl').value) ? 'max_completion_tokens' : 'max_tokens';
+  const maxTokensName = OPENAI_ITSELF.test(fields.requiredText('baseUrl').value)
+    ? 'max_completion_tokens'
+    : 'max_tokens';
   return recordOf({
     model: fields.requiredText('model'),
     ...(temperature && { temperature }),

@@ -9,7 +9,13 @@ function needsWrapping(schema: JsonObject): boolean {
 
 export function responseFormat(schema: JsonObject): JsonObject {
   const { $defs, definitions, ...value } = schema;
-  const wrapped = { type: 'object', properties: { value }, required: ['value'], ...($defs && { $defs }), ...(definitions && { definitions }) };
+  const wrapped = {
+    type: 'object',
+    properties: { value },
+    required: ['value'],
+    ...($defs && { $defs }),
+    ...(definitions && { definitions }),
+  };
   return { type: 'json_schema', json_schema: { name: 'result', schema: needsWrapping(schema) ? wrapped : schema } };
 }
 

@@ -38,7 +38,8 @@ export type Outcome =
   | { readonly kind: 'no-function' | 'out-of-time' | 'out-of-memory' | 'result-too-large' | 'crashed' };
 
 export type ToSandbox =
-  { readonly type: 'job'; readonly job: Job } | { readonly type: 'answer'; readonly id: number; readonly answer: HostAnswer };
+  | { readonly type: 'job'; readonly job: Job }
+  | { readonly type: 'answer'; readonly id: number; readonly answer: HostAnswer };
 
 export type FromSandbox =
   | { readonly type: 'started' }

@@ -31,7 +31,12 @@ function fromUrl(text: Tracked<string>, secrecy: StepSecrecy): SmtpSettings {
   if (!secure && url.protocol !== 'smtp:') throw refusal('The field "smtp" must start with smtp:// or smtps://.');
   const target = targetOf(url, secure ? TLS_PORT : SUBMISSION_PORT, hostMark);
   const query = new Fields(marked(Object.fromEntries(url.searchParams), markOf(text)), 'smtp.');
-  return { target: { ...target, hostname: normalHost(target.hostname) }, secure, credentials, ...sharedSettings(query) };
+  return {
+    target: { ...target, hostname: normalHost(target.hostname) },
+    secure,
+    credentials,
+    ...sharedSettings(query),
+  };
 }
 
 function fromObject(fields: Fields, secrecy: StepSecrecy): SmtpSettings {
@@ -45,7 +50,10 @@ function fromObject(fields: Fields, secrecy: StepSecrecy): SmtpSettings {
   const auth = fields.object('auth');
   const login = auth ? new Fields(auth, 'smtp.auth.') : fields;
   const user = login.text('user') ?? login.text('username');
-  const credentials = user && { user, password: markWhole(login.text('pass') ?? login.requiredText('password'), SENSITIVE) };
+  const credentials = user && {
+    user,
+    password: markWhole(login.text('pass') ?? login.requiredText('password'), SENSITIVE),
+  };
   if (credentials) secrecy.learn(credentials.password);
   return { target: { hostname, port, label }, secure, credentials, ...sharedSettings(fields) };
 }

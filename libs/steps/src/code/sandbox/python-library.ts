@@ -53,19 +53,26 @@ export async function callMethod(call: MethodCall, host: SandboxHost): Promise<u
   throw new PythonException('AttributeError', `'${self.name}' has no attribute '${functionName}'`);
 }
 
-function bind({ functionName, args, kwargs }: MethodCall, positional: readonly string[], keywords: readonly string[]): JsonObject {
+function bind(
+  { functionName, args, kwargs }: MethodCall,
+  positional: readonly string[],
+  keywords: readonly string[],
+): JsonObject {
   if (args.length - 1 > positional.length) {
     throw new PythonException('TypeError', `${functionName}() takes at most ${positional.length} positional arguments`);
   }
   const unknown = Object.keys(kwargs).find((name) => !positional.includes(name) && !keywords.includes(name));
-  if (unknown) throw new PythonException('TypeError', `${functionName}() got an unexpected keyword argument '${unknown}'`);
+  if (unknown)
+    throw new PythonException('TypeError', `${functionName}() got an unexpected keyword argument '${unknown}'`);
   const entries = [...args.slice(1).map((value, index) => [positional[index], value]), ...Object.entries(kwargs)];
   return Object.fromEntries(entries.map(([name, value]) => [name, fromPython(value)])) as JsonObject;
 }
 
 function httpFields(given: JsonObject): JsonObject {
   const { method = null, url = null, params = null, data = null, json = null, headers = null, auth } = given;
-  const basic = Array.isArray(auth) && { authorization: `Basic ${Buffer.from(auth.map(toText).join(':')).toString('base64')}` };
+  const basic = Array.isArray(auth) && {
+    authorization: `Basic ${Buffer.from(auth.map(toText).join(':')).toString('base64')}`,
+  };
   const body: JsonObject =
     data === null
       ? { body: json === null ? null : stringifyJson(json), bodyType: 'json' }

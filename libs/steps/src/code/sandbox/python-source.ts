@@ -17,8 +17,11 @@ export function programOf(source: string): string | undefined {
 /** Python refuses a surplus argument, and Monty's functions cannot be asked how many they take. */
 function countParameters(parameters: string): number {
   let bare = parameters.replace(/#.*/g, '');
-  for (let before = ''; bare !== before; ) [before, bare] = [bare, bare.replace(/\[[^[\]]*\]|\([^()]*\)/g, '')];
-  const names = bare.split(',').map((name) => name.trim()).filter((name) => name && name !== '/');
+  for (let before = ''; bare !== before;) [before, bare] = [bare, bare.replace(/\[[^[\]]*\]|\([^()]*\)/g, '')];
+  const names = bare
+    .split(',')
+    .map((name) => name.trim())
+    .filter((name) => name && name !== '/');
   const star = names.findIndex((name) => name.startsWith('*'));
   if (star < 0) return names.length;
   return /^\*\w/.test(names[star] ?? '') ? Infinity : star;

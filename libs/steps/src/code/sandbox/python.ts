@@ -1,4 +1,11 @@
-import { Monty, MontyComplete, MontyError, MontyNameLookup, MontyRuntimeError, MontySyntaxError } from '@pydantic/monty';
+import {
+  Monty,
+  MontyComplete,
+  MontyError,
+  MontyNameLookup,
+  MontyRuntimeError,
+  MontySyntaxError,
+} from '@pydantic/monty';
 import { parseJson, stringifyJson } from '@veilrun/core';
 import type { Job, Outcome, SandboxHost } from '../protocol';
 import { callMethod, libraryGlobals, type MethodCall } from './python-library';
@@ -23,7 +30,8 @@ export async function execute(job: Job, host: SandboxHost): Promise<Outcome> {
       printCallback: (_stream: string, text: string) => output.write(text),
     });
     while (!(progress instanceof MontyComplete)) {
-      progress = progress instanceof MontyNameLookup ? progress.resume() : progress.resume(await answer(progress, host));
+      progress =
+        progress instanceof MontyNameLookup ? progress.resume() : progress.resume(await answer(progress, host));
     }
     return { kind: 'returned', json: stringifyJson(fromPython(progress.output)) };
   } catch (error) {
