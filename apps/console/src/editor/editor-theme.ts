@@ -3,6 +3,7 @@ import type { Extension } from '@codemirror/state';
 import { EditorView } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 import { styleNonce } from '../theme/nonce';
+import { typeOverSelection } from './type-over-selection';
 
 const highlights = HighlightStyle.define([
   { tag: [tags.propertyName, tags.definition(tags.propertyName)], color: 'var(--code-key)' },
@@ -37,19 +38,6 @@ const look = EditorView.theme({
   '.cm-tooltip-autocomplete ul li[aria-selected]': { backgroundColor: 'var(--accent-soft)', color: 'var(--ink)' },
   '.cm-completionMatchedText': { color: 'var(--accent)', fontWeight: '700', textDecoration: 'none' },
   '.cm-completionDetail': { marginLeft: '1rem', color: 'var(--muted)', fontStyle: 'normal' },
-});
-
-/** Left to replace highlighted text itself, Chromium copies its colour to a style attribute, which the policy blocks. */
-const typeOverSelection = EditorView.domEventHandlers({
-  beforeinput({ inputType, data: text }, view) {
-    const { state } = view;
-    const { from, to } = state.selection.main;
-    if (inputType !== 'insertText' || !text || from === to || state.readOnly) return false;
-    const typing = state.update(state.replaceSelection(text), { userEvent: 'input.type', scrollIntoView: true });
-    const handled = state.facet(EditorView.inputHandler).some((handle) => handle(view, from, to, text, () => typing));
-    if (!handled) view.dispatch(typing);
-    return true;
-  },
 });
 
 /** Every CodeMirror view needs this: without the nonce, the content security policy blocks its styles. */
