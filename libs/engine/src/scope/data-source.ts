@@ -20,5 +20,9 @@ export function dataBag(source: DataSource, paths: readonly Path[], scrubber: Sc
     }
     return read.get(key);
   };
-  return { ...lazyBag(() => source.keys(), get), keysLike: (lowerCaseKey) => source.keysLike(lowerCaseKey) };
+  return lazyBag(
+    () => source.keys(),
+    get,
+    (lowerCaseKey) => source.keysLike(lowerCaseKey),
+  );
 }

@@ -10,9 +10,12 @@ import { markInput, markPaths } from './marking';
 export class RunSources {
   readonly input: Tracked<JsonObject>;
   readonly bags: Scope & { readonly account: Bag; readonly userData: Bag; readonly inputSchema: Bag };
-  readonly execution: JsonObject;
+  private readonly startedAt: string;
 
-  constructor(host: RunHost, scrubber: Scrubber) {
+  constructor(
+    private readonly host: RunHost,
+    scrubber: Scrubber,
+  ) {
     const { agent, seed } = host;
     const { sensitive } = agent;
     const account = dataBag(host.account, sensitive.account, scrubber);
@@ -44,15 +47,23 @@ export class RunSources {
       input: bagOf(this.input),
       inputSchema: schemaBag(agent.inputSchema?.schema, this.input),
     };
-    this.execution = {
-      executionId: seed.runId,
-      conversationId: seed.conversationId ?? '',
-      agentId: agent.id,
-      agentName: agent.name,
-      agentVersion: seed.agentVersion,
-      startedAt: seed.startedAt.toISOString(),
-      trigger: seed.trigger,
-    };
+    this.startedAt = seed.startedAt.toISOString();
+  }
+
+  executionAt(stepId: string): Bag {
+    const { agent, seed } = this.host;
+    return bagOf(
+      plain({
+        executionId: seed.runId,
+        conversationId: seed.conversationId ?? '',
+        agentId: agent.id,
+        agentName: agent.name,
+        agentVersion: seed.agentVersion,
+        startedAt: this.startedAt,
+        trigger: seed.trigger,
+        stepId,
+      }),
+    );
   }
 }
 

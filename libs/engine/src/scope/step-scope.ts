@@ -7,10 +7,11 @@ import { stepIndexOf, type StepIndex } from './step-index';
 type Getter = (key: string) => Tracked | undefined;
 
 function indexedBag(index: StepIndex, get: Getter): Bag {
-  return {
-    ...lazyBag(() => index.names.filter(get), get),
-    keysLike: (lowerCaseKey) => index.namesByLowerCase.get(lowerCaseKey)?.filter(get) ?? [],
-  };
+  return lazyBag(
+    () => index.names.filter(get),
+    get,
+    (lowerCaseKey) => index.namesByLowerCase.get(lowerCaseKey)?.filter(get) ?? [],
+  );
 }
 
 /** The first steps of a loop's body have the loop's parents for their own. */
@@ -42,8 +43,15 @@ export function scopeOf(frame: Frame, step: CompiledStep, from: readonly string[
     return result && member(result, name);
   };
 
+  // Spreading these would take longer than most fields take to render.
+  const { account, userData, user, headers, input, inputSchema } = sources.bags;
   return {
-    ...sources.bags,
+    account,
+    userData,
+    user,
+    headers,
+    input,
+    inputSchema,
     variables: variables.bag,
     declared: variables.declared,
     steps,
@@ -52,7 +60,7 @@ export function scopeOf(frame: Frame, step: CompiledStep, from: readonly string[
     ),
     action: indexedBag(index, (name) => steps.get(name) ?? namedOutput(name)),
     previousAction: parents.last === undefined ? undefined : frame.resultOf(parents.last),
-    execution: bagOf(plain({ ...sources.execution, stepId: step.key })),
+    execution: sources.executionAt(step.key),
     loop: frame.pass?.loop,
     node: bagOf(plain(step.data)),
   };
@@ -60,12 +68,11 @@ export function scopeOf(frame: Frame, step: CompiledStep, from: readonly string[
 
 /** The scope of a step's `result` template, in which the step's own key holds its original result. */
 export function withResult(scope: Scope, key: string, result: Tracked): Scope {
-  const extend = (bag: Bag = EMPTY_BAG): Bag => ({
-    ...lazyBag(
+  const extend = (bag: Bag = EMPTY_BAG): Bag =>
+    lazyBag(
       () => new Set([...bag.keys(), key]),
       (name) => (name === key ? result : bag.get(name)),
-    ),
-    keysLike: (lowerCaseKey) => (lowerCaseKey === key.toLowerCase() ? [key] : bag.keysLike(lowerCaseKey)),
-  });
+      (lowerCaseKey) => (lowerCaseKey === key.toLowerCase() ? [key] : bag.keysLike(lowerCaseKey)),
+    );
   return { ...scope, steps: extend(scope.steps), action: extend(scope.action) };
 }

@@ -1,5 +1,4 @@
-import type { JsonObject } from '@veilrun/core';
-import { entriesOf, listOf, markOf, objectOf, plain, type Tracked } from '@veilrun/redaction';
+import { listOf, markOf, objectOf, plain, type Tracked } from '@veilrun/redaction';
 import type { OutcomeEntry } from '../journal/entries';
 import { noteSecretUse } from './destinations';
 import type { StepWork } from './step-work';
@@ -27,15 +26,9 @@ export function recordOutcome(
     ...(status === 'COMPLETED' && work.branch !== undefined && { branch: work.branch }),
   };
   for (const secret of markOf(work.fields)?.secrets ?? []) noteSecretUse(work, secret, null);
-  const values = {
-    input: work.rendered ? work.fields : undefined,
-    ...shown,
-    logs: work.logs.length ? listOf(work.logs) : undefined,
-  };
-  const present = Object.entries(values).flatMap(([name, tracked]) => (tracked ? [[name, tracked] as const] : []));
   run.recorder.note(outcome);
   run.unrecordedUses.delete(work.id);
-  run.recorder.emit(ACTIONS[status], objectOf([...entriesOf(plain(factsOf(work, status))), ...present]), {
+  run.recorder.emit(ACTIONS[status], payloadOf(work, status, shown), {
     step: step.key,
     secretUses: work.secretUses,
   });
@@ -43,14 +36,21 @@ export function recordOutcome(
   return outcome;
 }
 
-function factsOf(work: StepWork, status: OutcomeEntry['status']): JsonObject {
-  const facts: JsonObject = { step: work.step.key, type: work.step.type };
-  const lists = { pass: work.frame.indexes, from: work.from, warnings: work.warnings, childRunIds: work.childRunIds };
-  for (const [name, items] of Object.entries(lists)) {
-    const list = [...items];
-    if (list.length) facts[name] = list;
-  }
-  if (work.attempt > 1) facts.attempts = work.attempt;
-  if (status !== 'SKIPPED') facts.durationMs = Date.now() - work.startedAt;
-  return facts;
+function payloadOf(work: StepWork, status: OutcomeEntry['status'], { output, error }: Shown): Tracked {
+  const { step, frame, from, warnings, childRunIds, logs } = work;
+  const members: [string, Tracked][] = [
+    ['step', plain(step.key)],
+    ['type', plain(step.type)],
+  ];
+  if (frame.indexes.length) members.push(['pass', plain([...frame.indexes])]);
+  if (from.length) members.push(['from', plain([...from])]);
+  if (warnings.size) members.push(['warnings', plain([...warnings])]);
+  if (childRunIds.size) members.push(['childRunIds', plain([...childRunIds])]);
+  if (work.attempt > 1) members.push(['attempts', plain(work.attempt)]);
+  if (status !== 'SKIPPED') members.push(['durationMs', plain(Date.now() - work.startedAt)]);
+  if (work.rendered) members.push(['input', work.fields]);
+  if (output) members.push(['output', output]);
+  if (error) members.push(['error', error]);
+  if (logs.length) members.push(['logs', listOf(logs)]);
+  return objectOf(members);
 }

@@ -17,13 +17,13 @@ export function indexByLowerCase(keys: Iterable<string>): Map<string, string[]> 
   return index;
 }
 
-/** A bag with a fixed set of keys, whose values are fetched when read. */
-export function lazyBag(keys: () => Iterable<string>, get: (key: string) => Tracked | undefined): Bag {
+/** A bag with a fixed set of keys, whose values are fetched when read. `keysLike` is for a caller that has an index. */
+export function lazyBag(keys: Bag['keys'], get: Bag['get'], keysLike?: Bag['keysLike']): Bag {
   let index: Map<string, string[]> | undefined;
   return {
     get,
     keys,
-    keysLike: (lowerCaseKey) => (index ??= indexByLowerCase(keys())).get(lowerCaseKey) ?? [],
+    keysLike: keysLike ?? ((lowerCaseKey) => (index ??= indexByLowerCase(keys())).get(lowerCaseKey) ?? []),
     whole: () =>
       objectOf(
         [...keys()].flatMap((key) => {
@@ -39,7 +39,8 @@ export function bagOf(object: Tracked<JsonObject>): Bag {
     () => entriesOf(object).map(([key]) => key.value),
     (key) => member(object, key),
   );
-  return { ...bag, whole: () => object };
+  bag.whole = () => object;
+  return bag;
 }
 
 export const EMPTY_BAG: Bag = bagOf(objectOf([]));
