@@ -7,7 +7,7 @@ export { warningsOf, type RunEnds, type StepRecord, type StepStatus } from './hi
 export { ProgressWatch, type Progress } from './progress/watch';
 export { hasEnded, type RunError, type RunResult, type RunSettings, type RunStatus } from './run';
 export * from './run-system';
-export { Runs, type ChatTurn } from './starting/runs';
+export { Runs, type ChatTurn, type Starter } from './starting/runs';
 export { RunErasure } from './storage/erasure';
 export { WebhookTokens, type NewWebhook, type Webhook } from './triggers/webhook-tokens';
 export { Webhooks } from './triggers/webhooks';

@@ -39,6 +39,8 @@ export interface RunPlan {
 export interface NewRun extends RunPlan {
   readonly idempotency?: { readonly key: Buffer; readonly request: Buffer } | undefined;
   readonly parent?: { readonly runId: string; readonly epoch: number } | undefined;
+  /** Accept it only if the caller's API key still holds, and the account is at the caller's revision. */
+  readonly unconfirmed?: boolean | undefined;
 }
 
 export function refOf({ caller, seed }: RunPlan): RunRef {

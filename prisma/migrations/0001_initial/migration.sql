@@ -357,6 +357,9 @@ BEGIN
     WHERE s.token_hash = digest AND s.expires_at > now() AND NOT u.disabled AND NOT a.suspended;
 END $$;
 
+CREATE FUNCTION api_key_holds(k api_keys, a accounts) RETURNS boolean LANGUAGE sql STABLE
+RETURN NOT k.revoked AND (k.expires_at IS NULL OR k.expires_at > now()) AND NOT a.suspended;
+
 CREATE FUNCTION authenticate_api_key(account uuid, digest bytea)
 RETURNS TABLE (credential_id uuid, revision integer, limits jsonb, name text, roles text[])
 LANGUAGE plpgsql AS $$
@@ -367,10 +370,10 @@ BEGIN
   SELECT k.id, a.revision, a.limits, k.name, k.roles, k.last_used_at
   INTO credential_id, revision, limits, name, roles, last_used
   FROM api_keys k JOIN accounts a ON a.id = k.account_id
-  WHERE k.token_hash = digest AND NOT k.revoked AND (k.expires_at IS NULL OR k.expires_at > now()) AND NOT a.suspended;
+  WHERE k.token_hash = digest AND api_key_holds(k, a);
   IF NOT FOUND THEN RETURN; END IF;
-  -- At most one write a minute, and no request waits for another's.
-  IF last_used IS NULL OR last_used < now() - interval '1 minute' THEN
+  -- At most two writes a minute, and no request waits for another's.
+  IF last_used IS NULL OR last_used < now() - interval '30 seconds' THEN
     UPDATE api_keys SET last_used_at = now() WHERE id = (
       SELECT id FROM api_keys
       WHERE id = credential_id AND last_used_at IS NOT DISTINCT FROM last_used
@@ -389,8 +392,7 @@ BEGIN
     SELECT a.revision, a.limits, coalesce(u.name, k.name), coalesce(u.roles, k.roles, '{}'), u.id, u.email, u.groups
     FROM accounts a
     LEFT JOIN users u ON actor_type = 'user' AND u.id = actor_id AND NOT u.disabled
-    LEFT JOIN api_keys k ON actor_type = 'api-key' AND k.id = actor_id
-      AND NOT k.revoked AND (k.expires_at IS NULL OR k.expires_at > now())
+    LEFT JOIN api_keys k ON actor_type = 'api-key' AND k.id = actor_id AND api_key_holds(k, a)
     WHERE a.id = account AND NOT a.suspended
       AND (actor_type NOT IN ('user', 'api-key') OR u.id IS NOT NULL OR k.id IS NOT NULL);
 END $$;
@@ -728,6 +730,15 @@ BEGIN
   RETURN '{"outcome": "saved"}';
 END $$;
 
+-- True for a run whose API key was recalled and not looked up, if the key has lost access or the account has changed.
+CREATE FUNCTION run_is_stale(p_account uuid, p_run jsonb) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+  IF NOT p_run ? 'revision' THEN RETURN false; END IF;
+  RETURN NOT EXISTS (
+    SELECT FROM api_keys k JOIN accounts a ON a.id = p_account
+    WHERE k.id = (p_run->>'startedBy')::uuid AND api_key_holds(k, a) AND a.revision = (p_run->>'revision')::integer);
+END $$;
+
 -- Accepts a run. With `p_lease_ms` the caller takes it at once, unless an earlier turn or the account's limit is in
 -- the way. `p_run.begun` says that this is also the run's first checkpoint, which cannot be queued: then it is "busy".
 CREATE FUNCTION run_create(
@@ -745,6 +756,10 @@ DECLARE
   earlier idempotency_keys;
 BEGIN
   PERFORM set_account(p_account);
+  IF run_is_stale(p_account, p_run) THEN
+    -- A run that exists was accepted by this very request, whose answer was lost.
+    IF NOT EXISTS (SELECT FROM runs WHERE account_id = p_account AND id = p_id) THEN RETURN '{"outcome": "stale"}'; END IF;
+  END IF;
   SELECT (limits->>'concurrentRuns')::integer INTO run_limit FROM accounts WHERE id = p_account;
   IF NOT FOUND THEN RETURN '{"outcome": "lost"}'; END IF;
   IF parent IS NOT NULL THEN
@@ -824,7 +839,7 @@ BEGIN
   PERFORM set_account(p_account);
   IF p_starts IS NOT NULL AND EXISTS (SELECT FROM accounts WHERE id = p_account AND limits->>'concurrentRuns' IS NULL) THEN
     WITH writes AS (
-      SELECT * FROM jsonb_populate_recordset(NULL::grouped_write, p_starts)
+      SELECT * FROM jsonb_populate_recordset(NULL::grouped_write, p_starts) WHERE NOT run_is_stale(p_account, about)
     ), listed AS (
       INSERT INTO runs (account_id, id, agent_id, agent_version, trigger, started_by, started_at, ended_at, outcome)
       SELECT p_account, id, about->>'agentId', (about->>'version')::integer, about->>'trigger',
@@ -839,7 +854,7 @@ BEGIN
       INSERT INTO run_results (account_id, run_id, sealed_result)
       SELECT p_account, id, decode(sealed, 'base64') FROM writes WHERE halt IS NOT NULL AND sealed IS NOT NULL
     )
-    SELECT array_agg(n) INTO places FROM writes;
+    SELECT places || array_agg(n) INTO places FROM writes;
   END IF;
 
   IF p_checkpoints IS NOT NULL THEN

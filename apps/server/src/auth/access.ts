@@ -8,6 +8,7 @@ export type Access =
 
 export const ACCESS = 'veilrun:access';
 export const BEARER_ONLY = 'veilrun:bearer-only';
+export const CONFIRMS_CALLER = 'veilrun:confirms-caller';
 
 /** For callers in an account whose roles hold the permission. */
 export const Requires = (permission: Permission): CustomDecorator => SetMetadata(ACCESS, permission);
@@ -27,6 +28,9 @@ export const Public = (): CustomDecorator => SetMetadata(ACCESS, 'public');
 
 /** Takes a token in a header, and never the browser's cookie. */
 export const BearerOnly = (): CustomDecorator => SetMetadata(BEARER_ONLY, true);
+
+/** For an operation that starts a run. It takes `@CurrentStarter()`, who may be recalled and not yet looked up. */
+export const ConfirmsCaller = (): CustomDecorator => SetMetadata(CONFIRMS_CALLER, true);
 
 export function notSignedIn(): VeilrunError {
   return new VeilrunError('UNAUTHENTICATED', 'This needs a valid session token or API key.');

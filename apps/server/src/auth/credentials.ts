@@ -22,6 +22,11 @@ export function credentialsOf(exchange: Exchange, bearerOnly: boolean): Credenti
   return { headers: { authorization }, apiKey, cookie, address: exchange.request.ip };
 }
 
+/** The token that passport would try first. */
+export function firstTokenOf({ headers: { authorization }, apiKey }: Credentials): string | undefined {
+  return authorization === undefined ? apiKey : /^bearer (\S+)$/i.exec(authorization)?.[1];
+}
+
 /** Browsers cannot set headers on a socket, so clients put them in `connectionParams`, or in its `headers`. */
 function headerOf({ request, connectionParams }: Exchange, name: string): string | undefined {
   const params = isJsonObject(connectionParams) ? (connectionParams['headers'] ?? connectionParams) : undefined;

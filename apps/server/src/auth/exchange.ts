@@ -1,5 +1,5 @@
 import type { ArgumentsHost } from '@nestjs/common';
-import type { Principal } from '@veilrun/identity';
+import type { AccountCaller, Principal } from '@veilrun/identity';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { GraphqlContext } from '../graphql/context';
@@ -8,6 +8,14 @@ import type { GraphqlContext } from '../graphql/context';
 export interface Identified {
   readonly principal: Principal;
   readonly token: string;
+}
+
+/** An API key that was valid a moment ago. */
+export interface Recalled {
+  readonly caller: AccountCaller;
+  readonly token: string;
+  /** Does what the guard put off: it looks the key up, and refuses it or sets `identified`. */
+  check(): Promise<void>;
 }
 
 /** One HTTP request, or one operation on a socket. All the fields of a GraphQL request share it. */
@@ -20,29 +28,29 @@ export interface Exchange {
   /** Set by the guard, so that a request with many fields is authenticated and counted once. */
   identifying?: Promise<void>;
   identified?: Identified;
+  /** Set in place of `identified`, and only for an operation with `@ConfirmsCaller()`. */
+  recalled?: Recalled | undefined;
   /** The operations whose refusal has been audited. */
   refused?: Set<string>;
 }
 
-const exchanges = new WeakMap<object, Exchange>();
+/** A property and not a WeakMap, whose entries would keep every request in memory until a full collection. */
+const EXCHANGE = Symbol('exchange');
+type Holder = object & { [EXCHANGE]?: Exchange };
 
 export function exchangeOf(context: ArgumentsHost): Exchange {
   if (context.getType<string>() === 'graphql') return graphqlExchange(context.getArgByIndex<GraphqlContext>(2));
   const [request, reply] = context.getArgs<[FastifyRequest, FastifyReply]>();
-  return exchanges.get(request) ?? remember(request, { request, reply, transport: 'rest' });
+  return ((request as Holder)[EXCHANGE] ??= { request, reply, transport: 'rest' });
 }
 
 export function graphqlExchange(context: GraphqlContext): Exchange {
-  const known = exchanges.get(context);
-  if (known) return known;
   const { reply, _connectionInit: connectionParams } = context;
   const { request } = reply;
-  return remember(
-    context,
+  return ((context as Holder)[EXCHANGE] ??=
     '_connectionInit' in context
       ? { request, transport: 'socket', connectionParams }
-      : { request, reply, transport: 'graphql' },
-  );
+      : { request, reply, transport: 'graphql' });
 }
 
 /** The operation as the source names it, such as `Mutation.createUser` or `GET /metrics`. It holds no input. */
@@ -53,9 +61,4 @@ export function operationOf(context: ArgumentsHost): string {
   }
   const { request } = exchangeOf(context);
   return `${request.method} ${request.routeOptions.url}`;
-}
-
-function remember(key: object, exchange: Exchange): Exchange {
-  exchanges.set(key, exchange);
-  return exchange;
 }

@@ -1,5 +1,14 @@
-export { BearerOnly, MaybeSignedIn, OperatorOnly, OperatorOr, Public, Requires, SignedIn } from './access';
+export {
+  BearerOnly,
+  ConfirmsCaller,
+  MaybeSignedIn,
+  OperatorOnly,
+  OperatorOr,
+  Public,
+  Requires,
+  SignedIn,
+} from './access';
 export type { Exchange } from './exchange';
-export { CurrentCaller, CurrentExchange, CurrentPrincipal } from './parameters';
+export { CurrentCaller, CurrentExchange, CurrentPrincipal, CurrentStarter } from './parameters';
 export { Refusals } from './refusals';
 export { SubscriptionWatch } from './subscription-watch';

@@ -1,7 +1,15 @@
 import { Args, Context, ID, Mutation, Query, Resolver, Subscription } from '@nestjs/graphql';
 import type { Caller } from '@veilrun/core';
-import { ProgressWatch, Runs } from '@veilrun/runs';
-import { CurrentCaller, CurrentExchange, Requires, SubscriptionWatch, type Exchange } from '../auth';
+import { ProgressWatch, Runs, type Starter } from '@veilrun/runs';
+import {
+  ConfirmsCaller,
+  CurrentCaller,
+  CurrentExchange,
+  CurrentStarter,
+  Requires,
+  SubscriptionWatch,
+  type Exchange,
+} from '../auth';
 import type { GraphqlContext } from '../graphql';
 import { runHeadersOf } from './run-headers';
 import { RunAgentInput, TryDraftArgs } from './run.inputs';
@@ -16,13 +24,14 @@ export class RunsResolver {
   ) {}
 
   @Requires('runs:start')
+  @ConfirmsCaller()
   @Mutation(() => RunResult, { description: "Runs an agent's current version." })
   runAgent(
-    @CurrentCaller() caller: Caller,
+    @CurrentStarter() starter: Starter,
     @CurrentExchange() exchange: Exchange,
     @Args('input') input: RunAgentInput,
   ): Promise<RunResult> {
-    return this.runs.run(caller, { ...input, wait: input.wait ?? true, headers: runHeadersOf(exchange) });
+    return this.runs.run(starter, { ...input, wait: input.wait ?? true, headers: runHeadersOf(exchange) });
   }
 
   @Requires('agents:write')

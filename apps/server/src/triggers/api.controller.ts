@@ -1,8 +1,7 @@
 import { Controller, Get, Param, Post, Res } from '@nestjs/common';
-import type { Caller } from '@veilrun/core';
-import { hasEnded, Runs } from '@veilrun/runs';
+import { hasEnded, Runs, type Starter } from '@veilrun/runs';
 import type { FastifyReply } from 'fastify';
-import { BearerOnly, CurrentCaller, CurrentExchange, Requires, type Exchange } from '../auth';
+import { BearerOnly, ConfirmsCaller, CurrentExchange, CurrentStarter, Requires, type Exchange } from '../auth';
 import { HttpRefusal } from '../http';
 import { httpCallOf } from './http-call';
 
@@ -14,9 +13,10 @@ export class ApiController {
 
   @Requires('runs:start')
   @BearerOnly()
+  @ConfirmsCaller()
   @Post(':agent')
   async post(
-    @CurrentCaller() caller: Caller,
+    @CurrentStarter() starter: Starter,
     @CurrentExchange() exchange: Exchange,
     @Param('agent') agent: string,
     @Res() reply: FastifyReply,
@@ -25,7 +25,7 @@ export class ApiController {
     // Fastify sends a HEAD to the route of the GET, and a probe must not run an agent.
     if (method === 'HEAD') throw new HttpRefusal(405, 'An agent is run with POST or GET.');
     const wait = !RESPOND_ASYNC.test(String(headers.prefer ?? ''));
-    const { id, status, output, error } = await this.runs.runFromHttp(caller, {
+    const { id, status, output, error } = await this.runs.runFromHttp(starter, {
       ...httpCallOf(exchange),
       method,
       agent,
@@ -39,13 +39,14 @@ export class ApiController {
 
   @Requires('runs:start')
   @BearerOnly()
+  @ConfirmsCaller()
   @Get(':agent')
   get(
-    @CurrentCaller() caller: Caller,
+    @CurrentStarter() starter: Starter,
     @CurrentExchange() exchange: Exchange,
     @Param('agent') agent: string,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    return this.post(caller, exchange, agent, reply);
+    return this.post(starter, exchange, agent, reply);
   }
 }

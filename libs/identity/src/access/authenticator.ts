@@ -1,5 +1,6 @@
 import type { Actor } from '@veilrun/core';
 import { GroupedCalls, type Database, type Statement } from '@veilrun/database';
+import { LRUCache } from 'lru-cache';
 import { readToken, type TokenClaim } from '../credentials/tokens';
 import type { AccountCaller, AccountLimits, OperatorPrincipal, Principal } from '../principal';
 
@@ -14,13 +15,18 @@ const LOOK_UPS = {
   'api-key': { name: 'authenticate_api_key', text: 'SELECT * FROM authenticate_api_key($1, $2)' },
 };
 
-/** Nothing is cached, so a revocation holds from the next request on every server. Each call is one statement. */
+/** Only a look-up notes a key's last use, so a key in steady use is still looked up this often. */
+const RECALL_MS = 30_000;
+
+/** `authenticate` always asks the database, so a revocation holds from the next request on every server. */
 export class Authenticator {
   /** Requests with one token share a look-up, if it is sent after they have all arrived. */
   private readonly lookUps = new GroupedCalls<Statement, CredentialRow | undefined>(async (statements) => {
     const [row] = await this.database.query<CredentialRow>(statements[0]);
     return statements.map(() => row);
   });
+
+  private readonly recentKeys = new LRUCache<string, CredentialRow>({ max: 10_000, ttl: RECALL_MS });
 
   constructor(private readonly database: Database) {}
 
@@ -31,10 +37,21 @@ export class Authenticator {
     if (claim.kind === 'operator') return this.findOperator(claim, address);
     const { name, text } = LOOK_UPS[claim.kind];
     const row = await this.lookUps.call(token, { name, text, values: [claim.accountId, claim.tokenHash] });
+    if (claim.kind === 'api-key') this.recentKeys.set(nameOf(claim), row);
     if (!row) return undefined;
     const actor: Actor = row.user_id ? { type: 'user', id: row.user_id } : { type: 'api-key', id: row.credential_id };
     const caller = toCaller(claim.accountId, actor, row, address);
     return { kind: 'account', caller, credentialId: row.credential_id, name: row.name };
+  }
+
+  /**
+   * Who an API key was at its last look-up, which proves nothing about now. It is good only for preparing work that
+   * the database accepts on the condition that the key still holds, at the same revision of the account.
+   */
+  recall(token: string, address?: string): AccountCaller | undefined {
+    const claim = readToken(token);
+    const row = claim && this.recentKeys.get(nameOf(claim));
+    return row && toCaller(claim.accountId, { type: 'api-key', id: row.credential_id }, row, address);
   }
 
   /** The caller for work that was queued by `actor`, or undefined if it or its account has lost access since. */
@@ -57,6 +74,10 @@ export class Authenticator {
     });
     return row && { kind: 'operator', ...row, actor: { type: 'operator', id: row.id }, address };
   }
+}
+
+function nameOf({ tokenHash }: TokenClaim): string {
+  return tokenHash.toString('base64');
 }
 
 function toCaller(accountId: string, actor: Actor, row: ActorRow, address?: string): AccountCaller {

@@ -122,7 +122,7 @@ describe('API keys', () => {
   const age = (column: string) =>
     t.database.queryInAccount(ada.accountId, { text: `UPDATE api_keys SET ${column} = now() - interval '61 s'` });
 
-  it('note their last use at most once a minute', async () => {
+  it('note their last use at most twice a minute', async () => {
     const { id, token } = await t.keys.create(ada.caller, { name: 'ci', roles: ['member'] });
     expect(await lastUse(id)).toBeNull();
     expect(await t.authenticator.authenticate(token)).toMatchObject({

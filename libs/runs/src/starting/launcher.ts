@@ -23,6 +23,9 @@ interface Accepted extends RunRef {
   readonly stretch?: Stretch | undefined;
 }
 
+/** Nothing was written, because an unconfirmed run's key or account has changed. */
+export class StaleCaller extends Error {}
+
 /** Makes a planned run durable, and sets it going: in this process if someone waits for it, otherwise by the queue. */
 export class Launcher {
   constructor(private readonly parts: Parts) {}
@@ -65,6 +68,7 @@ export class Launcher {
 }
 
 function toAccepted({ accountId, runId }: RunRef, answer: Answer, stretch: Stretch | undefined): Accepted {
+  if (answer.outcome === 'stale') throw new StaleCaller();
   if (answer.outcome === 'lost') throw notFound('The account, or the run that asked for this one,');
   if (answer.outcome === 'key-reused') {
     throw new VeilrunError('CONFLICT', 'This idempotency key was already used by another caller or for other input.');

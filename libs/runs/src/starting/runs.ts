@@ -6,11 +6,11 @@ import type { Conversations } from '../chat/conversations';
 import { messageIn } from '../chat/message';
 import type { Endings } from '../execution/endings';
 import type { RunHistory, RunRecord } from '../history/run-history';
-import { callerText, toResult, type RunResult } from '../run';
+import { callerText, toResult, type NewRun, type RunResult } from '../run';
 import type { Outcomes } from '../storage/outcomes';
 import { fieldsIn, inputOf, type HttpCall } from './http-input';
 import { withIdempotency } from './idempotency';
-import type { Launcher } from './launcher';
+import { StaleCaller, type Launcher } from './launcher';
 import type { Planner, RunRequest } from './planner';
 
 interface Parts {
@@ -37,6 +37,9 @@ interface Variables {
   readonly variables?: Json | undefined;
 }
 
+/** A caller, or a memory of an API key's caller, which the commit that accepts the run must confirm. */
+export type Starter = Caller | { readonly recalled: Caller; lookUp(): Promise<Caller> };
+
 export interface Message extends Options, Variables {
   readonly agent: string;
   readonly conversationId?: string | null | undefined;
@@ -58,12 +61,12 @@ export interface ChatTurn {
 export class Runs {
   constructor(private readonly parts: Parts) {}
 
-  async run(caller: Caller, call: AgentCall & Variables): Promise<RunResult> {
-    return this.#call(caller, call, { input: plain(fieldsIn(call.variables, 'variables')) });
+  async run(starter: Starter, call: AgentCall & Variables): Promise<RunResult> {
+    return this.#call(starter, call, () => ({ input: plain(fieldsIn(call.variables, 'variables')) }));
   }
 
-  async runFromHttp(caller: Caller, call: AgentCall & HttpCall): Promise<RunResult> {
-    return this.#call(caller, call, inputOf(call));
+  async runFromHttp(starter: Starter, call: AgentCall & HttpCall): Promise<RunResult> {
+    return this.#call(starter, call, () => inputOf(call));
   }
 
   async sendMessage(caller: Caller, message: Message): Promise<ChatTurn> {
@@ -101,9 +104,22 @@ export class Runs {
     return (await history.find(caller, id)) ?? run;
   }
 
-  async #call(caller: Caller, call: AgentCall, input: Omit<RunRequest, 'trigger'>): Promise<RunResult> {
+  async #call(starter: Starter, call: AgentCall, input: () => Omit<RunRequest, 'trigger'>): Promise<RunResult> {
     const { planner, launcher, keyring } = this.parts;
-    const plan = await planner.plan(caller, call.agent, { ...input, trigger: 'api', headers: call.headers });
-    return toResult(await launcher.launch(await withIdempotency(keyring, plan, call.idempotencyKey), call));
+    const planFor = async (caller: Caller): Promise<NewRun> => {
+      const plan = await planner.plan(caller, call.agent, { ...input(), trigger: 'api', headers: call.headers });
+      return withIdempotency(keyring, plan, call.idempotencyKey);
+    };
+    if (!('recalled' in starter)) return toResult(await launcher.launch(await planFor(starter), call));
+
+    // A refusal may rest on an old agent, and would tell a revoked key about the account. So it is made afresh.
+    const plan = await planFor(starter.recalled).catch(() => undefined);
+    try {
+      if (plan) return toResult(await launcher.launch({ ...plan, unconfirmed: true }, call));
+    } catch (error) {
+      // After any other failure the run may exist, so it is not started again.
+      if (!(error instanceof StaleCaller)) return starter.lookUp().then(() => Promise.reject(error));
+    }
+    return this.#call(await starter.lookUp(), call, input);
   }
 }

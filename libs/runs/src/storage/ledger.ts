@@ -17,7 +17,7 @@ export interface Write {
 }
 
 export interface Answer {
-  readonly outcome: 'saved' | 'leased' | 'queued' | 'lost' | 'busy' | 'duplicate' | 'key-reused';
+  readonly outcome: 'saved' | 'leased' | 'queued' | 'lost' | 'busy' | 'stale' | 'duplicate' | 'key-reused';
   /** The run that a duplicate repeats. */
   readonly runId?: string;
   /** Whether the account limits its concurrent runs. */

@@ -19,7 +19,7 @@ export interface RunLabel extends RunRef {
 
 /** The second argument of `Ledger.create`. `begun` says that the write is also the run's first checkpoint. */
 export function describeRun(
-  { caller, agent, seed, draft, awaited, idempotency, parent }: NewRun,
+  { caller, agent, seed, draft, awaited, idempotency, parent, unconfirmed }: NewRun,
   begun: boolean,
 ): string {
   return JSON.stringify({
@@ -32,6 +32,7 @@ export function describeRun(
     parentId: parent?.runId,
     parentEpoch: parent?.epoch,
     awaited: awaited || undefined,
+    revision: unconfirmed ? caller.accountRevision : undefined,
     begun: begun || undefined,
     key: idempotency?.key.toString('hex'),
     request: idempotency?.request.toString('hex'),
@@ -97,7 +98,9 @@ export class Writes {
 
   #runEvents({ caller, agent, seed }: RunPlan, events: readonly RunEvent[]): string | undefined {
     if (!events.length) return undefined;
-    const ofRun = events.map((event) => ({ ...event, runId: seed.runId, agentId: agent.id }));
+    const ofRun = events.map(({ action, at, payload, step, secretUses }): NewEvent => {
+      return { action, at, payload, step, secretUses, runId: seed.runId, agentId: agent.id };
+    });
     return this.audit.batch(caller, ofRun);
   }
 }
