@@ -142,3 +142,15 @@ describe('a response that is sensitive as a whole', () => {
 it('finds a value that JavaScript’s escape has written', () => {
   expect(scrubbed('clé-€-😀', `got ${escape('clé-€-😀')}.`)).toBe(`got ${FILTERED}.`);
 });
+
+it.each([40, 2047, 2048, 4095, 4096, 9000])(
+  'finds a value of %i characters far into a text full of escapes',
+  (length) => {
+    const secret = Array.from({ length }, (_, index) => (index * index).toString(36))
+      .join('/')
+      .slice(0, length);
+    const filler = 'a%20b &amp; c '.repeat(3000);
+    const text = [secret, encodeURIComponent(secret), secret].join(` ${filler}`);
+    expect(scrubbed(secret, text)).toBe([FILTERED, FILTERED, FILTERED].join(` ${filler}`));
+  },
+);

@@ -42,8 +42,13 @@ function powerOf(exponent: number): number {
   return power;
 }
 
-/** Most texts are short, and share this instead of allocating. */
-const SHARED_PREFIXES = new Int32Array(4096);
+/** Most needles are short, and share this instead of allocating. */
+const SHARED_RING = new Int32Array(4096);
+
+/** Room for more than `count` hashes. Its length is a power of two. */
+function ringFor(count: number): Int32Array {
+  return count < SHARED_RING.length ? SHARED_RING : new Int32Array(2 ** (32 - Math.clz32(count)));
+}
 
 /**
  * Finds many needles in one pass, by Rabin-Karp over their first characters. Unlike an Aho-Corasick automaton it takes
@@ -54,9 +59,11 @@ export class TextIndex {
   /** One flag per slice of the anchors' hashes, kept sparse so that most positions cost no map lookup. */
   private filter = new Uint8Array(64);
   private filterShift = 26;
+  private longest = ANCHOR;
 
   add(spelling: Spelling, mark: Mark): void {
     const { text } = spelling;
+    this.longest = Math.max(this.longest, text.length);
     const bucket = this.bucketFor(hashOf(text, ANCHOR), text.length);
     const hash = hashOf(text, text.length);
     const alike = bucket.needles.get(hash) ?? [];
@@ -68,14 +75,18 @@ export class TextIndex {
   find(text: string): Span[] {
     const found: Span[] = [];
     if (text.length < ANCHOR || !this.buckets.size) return found;
-    const prefixes = text.length < SHARED_PREFIXES.length ? SHARED_PREFIXES : new Int32Array(text.length + 1);
-    for (let at = 0, hash = 0; at < text.length; at++)
-      prefixes[at + 1] = hash = (Math.imul(hash, BASE) + foldedAt(text, at)) | 0;
+    // The hashes of the text's prefixes, kept only as far ahead as a needle reaches, so that they stay in the cache.
+    const reach = Math.min(this.longest, text.length);
+    const prefixes = ringFor(reach);
+    const mask = prefixes.length - 1;
+    prefixes[0] = 0;
     const hashAt = (start: number, length: number, power: number): number =>
-      ((prefixes[start + length] ?? 0) - Math.imul(prefixes[start] ?? 0, power)) | 0;
+      ((prefixes[(start + length) & mask] ?? 0) - Math.imul(prefixes[start & mask] ?? 0, power)) | 0;
 
     let latest: Map<Needle, { start: number; end: number; mark: Mark }> | undefined;
-    for (let start = 0; start + ANCHOR <= text.length; start++) {
+    for (let start = 0, hashed = 0, hash = 0; start + ANCHOR <= text.length; start++) {
+      for (const end = Math.min(start + reach, text.length); hashed < end; hashed++)
+        prefixes[(hashed + 1) & mask] = hash = (Math.imul(hash, BASE) + foldedAt(text, hashed)) | 0;
       const anchor = hashAt(start, ANCHOR, ANCHOR_POWER);
       if (!this.filter[this.slotOf(anchor)]) continue;
       for (const { length, power, needles } of this.buckets.get(anchor) ?? []) {

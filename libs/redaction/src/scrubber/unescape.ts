@@ -17,6 +17,7 @@ const ESCAPE = new RegExp(
   'gi',
 );
 const HINT = /[\\%&\r\n]/;
+const PIECES_PER_JOIN = 1024;
 const CONTROLS: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
 
 function decode(escape: string): string {
@@ -45,18 +46,23 @@ export function unescapeOnce(source: string): Unescaped | undefined {
   /** For each escape: where it starts in the new text, where it ends there, and the same in the source. */
   const edits: number[] = [];
   let text = '';
+  // Joined in batches, because the collector would otherwise copy a string node for each escape of a long text.
+  const pieces: string[] = [];
+  let length = 0;
   let at = 0;
   ESCAPE.lastIndex = 0;
   for (let match = ESCAPE.exec(source); match; match = ESCAPE.exec(source)) {
     const decoded = decode(match[0]);
-    text += source.slice(at, match.index);
+    const kept = isLineBreak(decoded) ? '' : decoded;
+    const start = length + match.index - at;
+    if (pieces.push(source.slice(at, match.index), kept) >= PIECES_PER_JOIN) text += pieces.splice(0).join('');
+    length = start + kept.length;
     at = ESCAPE.lastIndex;
-    edits.push(text.length, text.length + (isLineBreak(decoded) ? 0 : decoded.length), match.index, at);
-    if (!isLineBreak(decoded)) text += decoded;
+    edits.push(start, length, match.index, at);
   }
   if (!edits.length) return undefined;
   return {
-    text: text + source.slice(at),
+    text: [text, ...pieces, source.slice(at)].join(''),
     sourceStart: (position) => sourceOf(edits, position)[0],
     sourceEnd: (position) => sourceOf(edits, position - 1)[1],
   };
