@@ -17,6 +17,28 @@ function sizeOf(value: Json): number {
   return Buffer.byteLength(stringifyJson(value));
 }
 
+/** Tells without writing the value out, and stops as soon as it knows. If it says no, the JSON may still be larger. */
+export function isSurelyLarger(value: Json, bytes: number): boolean {
+  return roomAfter(value, bytes) < 0;
+}
+
+function roomAfter(value: Json, room: number): number {
+  if (typeof value === 'string') return room - value.length - 2;
+  if (typeof value !== 'object' || value === null) return room - 1;
+  let left = room - 1;
+  if (Array.isArray(value)) {
+    for (const item of value) if ((left = roomAfter(item, left - 1)) < 0) break;
+  } else {
+    for (const key in value) if ((left = roomAfter(value[key] ?? null, left - key.length - 4)) < 0) break;
+  }
+  return left;
+}
+
+/** Past the budget the exact size does not matter, and finding it at each level would write megabytes out again. */
+function sizeWithin(value: Json, budget: number): number {
+  return isSurelyLarger(value, budget) ? budget + 1 : sizeOf(value);
+}
+
 function shrink(value: Json, budget: number): Json {
   if (budget < MARKER_BYTES) return CUT;
   if (typeof value === 'string') return shrinkText(value, budget);
@@ -37,7 +59,7 @@ function shrinkList(items: readonly Json[], budget: number): Json[] {
   const kept: Json[] = [];
   let room = budget - MARKER_BYTES;
   for (const item of items) {
-    const size = sizeOf(item) + 1;
+    const size = sizeWithin(item, room) + 1;
     if (size > room) return [...kept, kept.length ? CUT : shrink(item, room)];
     kept.push(item);
     room -= size;
@@ -50,7 +72,7 @@ function shrinkObject(object: JsonObject, budget: number): JsonObject {
     key,
     value,
     label: sizeOf(key) + 2,
-    size: sizeOf(value),
+    size: sizeWithin(value, budget),
   }));
   const fitted = new Map<string, Json>();
   let room = budget - MARKER_BYTES;

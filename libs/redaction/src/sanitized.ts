@@ -1,5 +1,5 @@
 import { setOwn, stringifyJson, type Json, type JsonObject } from '@veilrun/core';
-import { cutToSize } from './cut';
+import { cutToSize, isSurelyLarger } from './cut';
 import { Detectors } from './detectors/detectors';
 import { plain, type Tracked } from './tracked';
 import { maskedView } from './views';
@@ -46,6 +46,6 @@ export function sanitizedRecord(fields: Readonly<Record<string, Sanitized | unde
 
 /** The value as JSON text of at most `maxBytes`. Cutting comes last, so it can never split a secret from its mark. */
 export function sanitizedText({ json }: Sanitized, maxBytes: number): string {
-  const text = stringifyJson(json);
-  return Buffer.byteLength(text) <= maxBytes ? text : stringifyJson(cutToSize(json, maxBytes));
+  const text = isSurelyLarger(json, maxBytes) ? undefined : stringifyJson(json);
+  return text !== undefined && Buffer.byteLength(text) <= maxBytes ? text : stringifyJson(cutToSize(json, maxBytes));
 }
