@@ -12,7 +12,7 @@ export function parseYaml(text: string, lines: LineCounter): Document.Parsed | u
   let count = 0;
   lines.addNewLine(0);
   for (const lexeme of new Lexer().lex(text)) {
-    if (lexeme !== CST.SCALAR && lexeme[0] !== ' ' && (count += weightOf(lexeme)) > MOST_TOKENS) return undefined;
+    if ((count += weightOf(lexeme)) > MOST_TOKENS) return undefined;
     for (const token of parser.next(lexeme)) tokens.push(token);
   }
   tokens.push(...parser.end());
@@ -23,7 +23,9 @@ export function parseYaml(text: string, lines: LineCounter): Document.Parsed | u
 
 const JSON_ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/g;
 
-/** Each bad escape in quoted text becomes an error object, which costs more than a token does. */
 function weightOf(lexeme: string): number {
+  // Space and comments come at most once for each token or line, which is counted.
+  if (lexeme === CST.SCALAR || lexeme[0] === ' ' || lexeme[0] === '#') return 0;
+  // Each bad escape in quoted text becomes an error object, which costs more than a token does.
   return lexeme[0] === '"' && lexeme.includes('\\') ? lexeme.replace(JSON_ESCAPE, '').split('\\').length : 1;
 }

@@ -119,3 +119,7 @@ describe('reading', () => {
     );
   });
 });
+
+it('reads a file that is filled to the size limit with comments', () => {
+  expect(readSource('id: a\n'.padEnd(1024 * 1024, '# A comment.\n')).diagnostics).toEqual([]);
+});
