@@ -26,6 +26,20 @@ describe("a run's size", () => {
     expect((await run.execute()).message).toContain('runBytes');
   });
 
+  it('stops all the responses that are arriving once they pass it together', async () => {
+    let finished = 0;
+    const answer = async (_fields, { reserve }) => {
+      for (let piece = 0; piece < 4; piece++) {
+        reserve(10_000);
+        await new Promise((resolve) => setTimeout(resolve, 5));
+      }
+      finished++;
+    };
+    const run = memoryRun(loopOf(4, [call('Get')], 4), { limits, answer });
+    expect((await run.execute()).message).toContain('runBytes');
+    expect(finished).toBe(0);
+  });
+
   it('counts responses while they arrive, and no longer', async () => {
     const answer = async (_fields, { reserve }) => {
       reserve(40_000);

@@ -20,6 +20,8 @@ function weightOf(value: Json): number {
 export class Footprint {
   private kept = 0;
   private arriving = 0;
+  /** Whether the calls now in flight have passed the limit together. */
+  private overflowing = false;
 
   constructor(private readonly runBytes: number) {}
 
@@ -37,17 +39,21 @@ export class Footprint {
     if (!this.add(value)) throw this.exceeded();
   }
 
-  /** Counts what `work` reserves until it ends, so that parallel calls cannot each fill the limit. */
+  /**
+   * Counts what `work` reserves until it ends, so that parallel calls cannot each fill the limit. Once they pass it they
+   * all fail: the room that one gave back would only be filled by the next.
+   */
   async whileArriving<T>(work: (reserve: (bytes: number) => void) => Promise<T>): Promise<T> {
     let reserved = 0;
     try {
       return await work((bytes) => {
         reserved += bytes;
         this.arriving += bytes;
-        if (this.kept + this.arriving > this.runBytes) throw this.exceeded();
+        if ((this.overflowing ||= this.kept + this.arriving > this.runBytes)) throw this.exceeded();
       });
     } finally {
       this.arriving -= reserved;
+      if (!this.arriving) this.overflowing = false;
     }
   }
 
