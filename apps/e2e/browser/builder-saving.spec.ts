@@ -83,8 +83,11 @@ test('leaving saves first; with the server out of reach it asks, and saving resu
 
 test('work outlasts an expired session, and never enters the storage of the browser', async () => {
   const page = await open('expired');
-  await page.context().clearCookies();
+  // Any request would find the session gone and leave the page, so none gets through until the text is typed.
+  await page.route('/graphql', (route) => route.abort());
   await retype(field(page, 'Message'), 'pasted-credential');
+  await page.context().clearCookies();
+  await page.unroute('/graphql');
   await page.waitForURL('/sign-in');
   await field(page, 'Account').fill(admin.credentials.account);
   expect(await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain('pasted-credential');
@@ -93,7 +96,7 @@ test('work outlasts an expired session, and never enters the storage of the brow
   await button(page, 'Sign in').click();
   await sees(stepNode(page, 'Reply'), 'pasted-credential');
   await expectDraft(admin, 'expired', saying('expired', 'pasted-credential'));
-  app.tolerate(/401/);
+  app.tolerate(/401|ERR_FAILED/);
 });
 
 test('a draft with an error is not published; a good one is, and can be compared and rolled back', async () => {
