@@ -1,5 +1,6 @@
 import { joinMarks, type Mark, type Span } from '../mark';
-import { SHORTEST_SEARCHED, type Spelling } from './spellings';
+import { foldedAt, hashOf, powerOf, StretchHashes } from './rolling-hash';
+import type { SHORTEST_SEARCHED, Spelling } from './spellings';
 
 interface Needle {
   readonly spelling: Spelling;
@@ -13,42 +14,9 @@ interface Bucket {
   readonly needles: Map<number, Needle[]>;
 }
 
-const BASE = 0x01000193;
-const ANCHOR = SHORTEST_SEARCHED;
-const ANCHOR_POWER = powerOf(ANCHOR);
+/** How many characters `nextAnchor` covers. No needle may be shorter. */
+const ANCHOR: typeof SHORTEST_SEARCHED = 6;
 const BASE64_CHARACTER = /[\w+/-]/;
-
-/** Makes alike both cases, base64 and base64url, and a space and a form's `+`. */
-const FOLDED = Uint8Array.from({ length: 128 }, (_, code) =>
-  String.fromCharCode(code).toLowerCase().replace(/[ -]/, '+').replace('_', '/').charCodeAt(0),
-);
-
-function foldedAt(text: string, at: number): number {
-  const code = text.charCodeAt(at);
-  return code < 128 ? (FOLDED[code] ?? code) : code;
-}
-
-function hashOf(text: string, length: number): number {
-  let hash = 0;
-  for (let at = 0; at < length; at++) hash = (Math.imul(hash, BASE) + foldedAt(text, at)) | 0;
-  return hash;
-}
-
-function powerOf(exponent: number): number {
-  let power = 1;
-  for (let base = BASE, rest = exponent; rest; rest >>>= 1, base = Math.imul(base, base)) {
-    if (rest & 1) power = Math.imul(power, base);
-  }
-  return power;
-}
-
-/** Most needles are short, and share this instead of allocating. */
-const SHARED_RING = new Int32Array(4096);
-
-/** Room for more than `count` hashes. Its length is a power of two. */
-function ringFor(count: number): Int32Array {
-  return count < SHARED_RING.length ? SHARED_RING : new Int32Array(2 ** (32 - Math.clz32(count)));
-}
 
 /**
  * Finds many needles in one pass, by Rabin-Karp over their first characters. Unlike an Aho-Corasick automaton it takes
@@ -64,8 +32,8 @@ export class TextIndex {
   add(spelling: Spelling, mark: Mark): void {
     const { text } = spelling;
     this.longest = Math.max(this.longest, text.length);
-    const bucket = this.bucketFor(hashOf(text, ANCHOR), text.length);
-    const hash = hashOf(text, text.length);
+    const bucket = this.bucketFor(anchorOf(text), text.length);
+    const hash = hashOf(text);
     const alike = bucket.needles.get(hash) ?? [];
     const known = alike.find((needle) => needle.spelling.text === text);
     if (known) known.mark = joinMarks(known.mark, mark);
@@ -75,23 +43,12 @@ export class TextIndex {
   find(text: string): Span[] {
     const found: Span[] = [];
     if (text.length < ANCHOR || !this.buckets.size) return found;
-    // The hashes of the text's prefixes, kept only as far ahead as a needle reaches, so that they stay in the cache.
-    const reach = Math.min(this.longest, text.length);
-    const prefixes = ringFor(reach);
-    const mask = prefixes.length - 1;
-    prefixes[0] = 0;
-    const hashAt = (start: number, length: number, power: number): number =>
-      ((prefixes[(start + length) & mask] ?? 0) - Math.imul(prefixes[start & mask] ?? 0, power)) | 0;
-
+    const hashes = new StretchHashes(text, Math.min(this.longest, text.length));
     let latest: Map<Needle, { start: number; end: number; mark: Mark }> | undefined;
-    for (let start = 0, hashed = 0, hash = 0; start + ANCHOR <= text.length; start++) {
-      for (const end = Math.min(start + reach, text.length); hashed < end; hashed++)
-        prefixes[(hashed + 1) & mask] = hash = (Math.imul(hash, BASE) + foldedAt(text, hashed)) | 0;
-      const anchor = hashAt(start, ANCHOR, ANCHOR_POWER);
-      if (!this.filter[this.slotOf(anchor)]) continue;
-      for (const { length, power, needles } of this.buckets.get(anchor) ?? []) {
+    this.eachAnchor(text, (start, buckets) => {
+      for (const { length, power, needles } of buckets) {
         if (start + length > text.length) continue;
-        for (const needle of needles.get(hashAt(start, length, power)) ?? []) {
+        for (const needle of needles.get(hashes.at(start, length, power)) ?? []) {
           // Where matches overlap, as in `aaaa...`, only the new part is compared, which keeps the search linear.
           const previous = latest?.get(needle);
           const overlapping = previous && previous.end > start ? previous : undefined;
@@ -104,12 +61,20 @@ export class TextIndex {
           }
         }
       }
-    }
+    });
     return found;
   }
 
-  private slotOf(anchor: number): number {
-    return Math.imul(anchor, 0x9e3779b1) >>> this.filterShift;
+  /** Visits each position where the text begins as some needles do. Nearly all of a search's time is spent here. */
+  private eachAnchor(text: string, visit: (start: number, buckets: readonly Bucket[]) => void): void {
+    const { filter, filterShift } = this;
+    const { length } = text;
+    for (let at = 0, anchor = 0; at < length; at++) {
+      anchor = nextAnchor(anchor, foldedAt(text, at));
+      if (filter[slotOf(anchor, filterShift)] === 0) continue;
+      const buckets = this.buckets.get(anchor);
+      if (buckets && at + 1 >= ANCHOR) visit(at + 1 - ANCHOR, buckets);
+    }
   }
 
   private bucketFor(anchor: number, length: number): Bucket {
@@ -124,12 +89,27 @@ export class TextIndex {
   }
 
   private flag(anchor: number): void {
-    this.filter[this.slotOf(anchor)] = 1;
+    this.filter[slotOf(anchor, this.filterShift)] = 1;
     if (this.buckets.size * 8 <= this.filter.length) return;
     this.filter = new Uint8Array(this.filter.length * 16);
     this.filterShift -= 4;
-    for (const known of this.buckets.keys()) this.filter[this.slotOf(known)] = 1;
+    for (const known of this.buckets.keys()) this.filter[slotOf(known, this.filterShift)] = 1;
   }
+}
+
+/** Each character moves up five bits at a time, so only the last six are left in the 30 bits. */
+function nextAnchor(anchor: number, code: number): number {
+  return ((anchor << 5) ^ code) & 0x3fffffff;
+}
+
+function anchorOf(needle: string): number {
+  let anchor = 0;
+  for (let at = 0; at < ANCHOR; at++) anchor = nextAnchor(anchor, foldedAt(needle, at));
+  return anchor;
+}
+
+function slotOf(anchor: number, shift: number): number {
+  return Math.imul(anchor, 0x9e3779b1) >>> shift;
 }
 
 function matches(text: string, start: number, spelling: Spelling, from: number): boolean {
