@@ -72,6 +72,8 @@ function createAdapter({ trustProxy }: Settings): FastifyAdapter {
   try {
     return new FastifyAdapter({
       logger: false,
+      // There is no Nest middleware, and the plugin that would run it parses every URL again.
+      skipMiddie: true,
       trustProxy: trustProxy.length ? [...trustProxy] : false,
       requestTimeout: REQUEST_TIMEOUT_MS,
       forceCloseConnections: 'idle',
