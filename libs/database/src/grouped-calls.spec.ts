@@ -10,9 +10,10 @@ function held(largestGroup?: number) {
   return { groups, sent, calls: () => sent.map(({ calls }) => calls) };
 }
 
-test('calls share a group only with their own key, and up to its size', async () => {
+test('calls share a group only with their own key, and a full group leaves at once', async () => {
   const { groups, sent, calls } = held(2);
   const results = Promise.all([groups.call('a', 1), groups.call('b', 2), groups.call('a', 3), groups.call('a', 4)]);
+  expect(calls()).toEqual([[1, 3]]);
   await nextTurn();
   expect(calls()).toEqual([[1, 3], [4], [2]]);
   for (const { answer } of sent) answer();

@@ -1,7 +1,8 @@
 import { GroupedCalls, type Database } from '@veilrun/database';
 import type { Answer, Write } from './ledger';
 
-const LARGEST_GROUP = 64;
+/** Larger groups save little more, and make the server and Postgres take turns where they could work side by side. */
+const LARGEST_GROUP = 6;
 /** A larger write gains nothing from company, and would hold the others up. */
 const LARGEST_WRITE = 64 * 1024;
 const SAVED: Answer = { outcome: 'saved' };
