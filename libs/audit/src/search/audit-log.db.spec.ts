@@ -91,11 +91,12 @@ describe('text search', () => {
     }
   });
 
-  test('skips the segments that its filters rule out', async () => {
-    await log.append(ada, ...notes(130));
+  test('skips the segments that its filters rule out, unless other filters leave few events', async () => {
+    await log.append(ada, ...notes(3, { agentId: 'rare' }), ...notes(383));
     await log.index(ada);
     await log.sql(ada, `UPDATE audit_text_segments SET filter = decode(repeat('00', length(filter)), 'hex')`);
     expect(await found({ text: 'guest' })).toHaveLength(2);
+    expect(await found({ text: 'guest', agentId: 'rare' })).toHaveLength(3);
   });
 
   test('finds an event that arrives late in a range that is already indexed', async () => {

@@ -16,6 +16,9 @@ import { Conditions } from './conditions';
 import { distinctValues } from './distinct-values';
 import { conditionsOf, type AuditFilter } from './filter';
 
+/** Up to this many events are quicker to read than the text index of a long log. */
+const FEW_EVENTS = 256;
+
 /** Reads the log. */
 export class AuditLog {
   constructor(private readonly database: Database) {}
@@ -34,14 +37,13 @@ export class AuditLog {
     const order = filter.runId ? 'seq DESC' : 'id DESC';
     if (!filter.text) return toEventPage(await this.#select(accountId, where, order, limit), page);
 
+    const readAll = Boolean(filter.runId) || (await this.#fewMatch(accountId, where));
     const spellings = await spellingsOf(this.database, filter.text);
     where.add(`(${spellings.map((one) => `strpos(${SEARCHED_TEXT}, ${where.parameter(one)}) > 0`).join(' OR ')})`);
-    if (filter.runId) return toEventPage(await this.#select(accountId, where, order, limit), page);
-    where.add('id BETWEEN first_id AND last_id AND id IS DISTINCT FROM edge');
-    // A lateral join keeps the order of the ranges, and stops reading them when the page is full.
-    const text = `SELECT events.* FROM (${rangesThatMayHold(spellings)}) ranges,
-      LATERAL (${selectEvents(where, order, limit)}) events LIMIT ${limit}`;
-    return toEventPage(await this.#read(accountId, text, where), page);
+    const events = readAll
+      ? await this.#select(accountId, where, order, limit)
+      : await this.#selectByTextIndex(accountId, where, spellings, limit);
+    return toEventPage(events, page);
   }
 
   /** Every action that occurs in the account's log. */
@@ -91,12 +93,26 @@ export class AuditLog {
     return Number(row?.events);
   }
 
-  #select(accountId: string, where: Conditions, order: string, limit?: number): Promise<AuditEvent[]> {
-    return this.#read(accountId, selectEvents(where, order, limit), where);
+  async #select(accountId: string, where: Conditions, order: string, limit?: number): Promise<AuditEvent[]> {
+    const statement = { text: selectEvents(where, order, limit), values: where.values };
+    return (await this.database.queryInAccount<EventRow>(accountId, statement)).map(toAuditEvent);
   }
 
-  async #read(accountId: string, text: string, { values }: Conditions): Promise<AuditEvent[]> {
-    return (await this.database.queryInAccount<EventRow>(accountId, { text, values })).map(toAuditEvent);
+  async #fewMatch(accountId: string, { sql, values }: Conditions): Promise<boolean> {
+    const text = `SELECT FROM audit_events WHERE ${sql} ORDER BY id DESC OFFSET ${FEW_EVENTS} LIMIT 1`;
+    return !(await this.database.queryInAccount(accountId, { text, values })).length;
+  }
+
+  #selectByTextIndex(accountId: string, where: Conditions, spellings: string[], limit: number): Promise<AuditEvent[]> {
+    where.add('id BETWEEN first_id AND last_id AND id IS DISTINCT FROM edge');
+    // A lateral join keeps the order of the ranges, and stops reading them when the page is full.
+    const text = `SELECT events.* FROM (${rangesThatMayHold(spellings)}) ranges,
+      LATERAL (${selectEvents(where, 'id DESC', limit)}) events LIMIT ${limit}`;
+    return this.database.transaction(accountId, async (query) => {
+      // The planner would test every segment and sort them, and start workers that take longer than their share.
+      await query({ text: 'SET LOCAL enable_sort = off; SET LOCAL max_parallel_workers_per_gather = 0' });
+      return (await query<EventRow>({ text, values: where.values })).map(toAuditEvent);
+    });
   }
 }
 
