@@ -114,6 +114,12 @@ test('a backup of the data folder, restored as the manual says, has its runs, it
   await server.stop();
 });
 
+test('a folder without the programs of PostgreSQL is refused, and the packaged ones do not stand in', async () => {
+  const { code, stderr } = await runVeilrun(['serve'], { ...server.env, PORT: '0', VEILRUN_POSTGRES_BIN: parent });
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/^\S+initdb is missing or cannot be run: set VEILRUN_POSTGRES_BIN [^\n]*\n$/);
+});
+
 test('a lost key file is not replaced, and data of another major version is left alone', async () => {
   const refusal = async () => (await runVeilrun(['serve'], { ...server.env, PORT: '0' })).stderr;
   renameSync(inData('master.key'), inData('master.key.moved'));

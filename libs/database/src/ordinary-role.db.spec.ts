@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { MIGRATIONS_DIR } from '@veilrun/testing';
 import pg from 'pg';
-import { findBinaries } from './embedded/binaries';
+import { packagedBinaries } from './embedded/packaged-binaries';
 import { EmbeddedPostgres } from './embedded/embedded-postgres';
 import { folderIdentity } from './embedded/folder-lock';
 import { Launcher } from './embedded/launcher';
@@ -20,7 +20,7 @@ let superuser: pg.Client;
 beforeAll(async () => {
   await (await EmbeddedPostgres.start(folder)).stop();
   const user = userForPostgres();
-  const launcher = new Launcher(await findBinaries(user, await folderIdentity(folder)), user, logFile);
+  const launcher = new Launcher(await packagedBinaries(user, await folderIdentity(folder)), user, logFile);
   await launcher.run(
     'postgres',
     path.join(folder, 'postgres'),
@@ -28,7 +28,7 @@ beforeAll(async () => {
     'ALTER ROLE veilrun SUPERUSER\n',
   );
   const talkative = { log_min_messages: 'warning', log_min_error_statement: 'error', log_error_verbosity: 'default' };
-  postgres = await EmbeddedPostgres.start(folder, { fsync: 'off', ...talkative });
+  postgres = await EmbeddedPostgres.start(folder, { settings: { fsync: 'off', ...talkative } });
   superuser = new pg.Client(postgres.url);
   await superuser.connect();
 });

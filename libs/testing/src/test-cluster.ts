@@ -14,7 +14,10 @@ const TEMPLATE = 'migrated';
 /** Starts the one Postgres of a test run, with a migrated template in it. Gives the function that stops it. */
 export async function startTestCluster(): Promise<() => Promise<void>> {
   const folder = await mkdtemp(path.join(os.tmpdir(), 'veilrun-test-'));
-  const postgres = await EmbeddedPostgres.start(folder, { fsync: 'off', max_connections: '300' });
+  const postgres = await EmbeddedPostgres.start(folder, {
+    settings: { fsync: 'off', max_connections: '300' },
+    binFolder: process.env.VEILRUN_POSTGRES_BIN,
+  });
   const stop = async (): Promise<void> => {
     await postgres.stop();
     await rm(folder, { recursive: true });

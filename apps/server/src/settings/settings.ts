@@ -12,6 +12,8 @@ export class Settings {
   readonly databaseUrl: string | undefined;
   readonly databasePool: number;
   readonly dataDir: string;
+  /** Without it, the embedded PostgreSQL is the one from npm. */
+  readonly postgresBin: string | undefined;
   /** The master key, and during a rotation the one before it. Without it, the key is in `dataDir`. */
   readonly masterKeys: readonly [Buffer, ...Buffer[]] | undefined;
   readonly operator: { readonly email?: string; readonly password?: string };
@@ -36,6 +38,7 @@ export class Settings {
     this.databaseUrl = environment.text('DATABASE_URL');
     this.databasePool = environment.integer('VEILRUN_DATABASE_POOL', 10, 4, 1000);
     this.dataDir = path.resolve(environment.text('VEILRUN_DATA_DIR') ?? '.veilrun');
+    this.postgresBin = environment.text('VEILRUN_POSTGRES_BIN');
     this.masterKeys = readMasterKeys(environment, this.databaseUrl !== undefined);
     this.operator = {
       email: environment.text('VEILRUN_OPERATOR_EMAIL'),

@@ -9,7 +9,8 @@ export const DATABASE = 'veilrun';
 
 const INITDB = ['--username=postgres', '--auth=reject', '--encoding=UTF8', '--no-sync', '--no-instructions'];
 /** The built-in locale knows the case of every script, and sorts alike on every system. */
-const LOCALE = ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
+const BUILT_IN_LOCALE = ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
+const BUILT_IN_LOCALE_SINCE = 17;
 const SINGLE_USER = ['--single', '-F', '-c', 'exit_on_error=on', '-c', 'log_min_error_statement=panic', 'template1'];
 
 /** Makes the cluster beside its place and then moves it in, so a first start that is cut short leaves no half of one. */
@@ -23,7 +24,8 @@ export async function createCluster(
   await rm(draft, { recursive: true, force: true, maxRetries: 10 });
   await mkdir(draft, { mode: 0o700 });
   if (launcher.user) handOver(draft, launcher.user);
-  const initializing = launcher.run('initdb', draft, [...INITDB, ...LOCALE]);
+  const locale = Number(launcher.binaries.major) >= BUILT_IN_LOCALE_SINCE ? BUILT_IN_LOCALE : ['--locale=C.UTF-8'];
+  const initializing = launcher.run('initdb', draft, [...INITDB, ...locale]);
   meanwhile?.();
   await initializing;
   // The superuser has no password and no way in. The server's role is an ordinary one that owns its database.

@@ -8,14 +8,23 @@ import { StartupError } from '@veilrun/core';
 import { describeError, logger } from '@veilrun/logging';
 import { QUIET_LOG_SETTINGS } from '../ordinary-role';
 import { readIfPresent, writePrivateFile } from '../private-file';
-import { findBinaries, removeBinaryCopies } from './binaries';
+import { installedBinaries } from './binaries';
 import { createCluster, DATABASE, ROLE } from './create-cluster';
 import { folderIdentity } from './folder-lock';
 import { Launcher } from './launcher';
+import { packagedBinaries, removeBinaryCopies } from './packaged-binaries';
 import { POLL_MS, readPostmaster, stopPostmaster } from './postmaster';
 import { handOver, userForPostgres } from './system-user';
 
 type PostgresSettings = Readonly<Record<string, string>>;
+
+interface StartOptions {
+  readonly settings?: PostgresSettings;
+  /** A folder with PostgreSQL's programs, to run in place of those from npm. */
+  readonly binFolder?: string | undefined;
+  /** Called when a first start begins its long wait for `initdb`, which leaves this thread free. */
+  readonly meanwhile?: (() => void) | undefined;
+}
 
 const CLUSTER = 'postgres';
 const PASSWORD_FILE = 'postgres.password';
@@ -43,17 +52,16 @@ export class EmbeddedPostgres {
     private readonly settings: PostgresSettings,
   ) {}
 
-  /** `meanwhile` is called when a first start begins its long wait for `initdb`, which leaves this thread free. */
   static async start(
     dataDir: string,
-    settings: PostgresSettings = {},
-    meanwhile?: () => void,
+    { settings = {}, binFolder, meanwhile }: StartOptions = {},
   ): Promise<EmbeddedPostgres> {
     const cluster = path.resolve(dataDir, CLUSTER);
     const identity = await folderIdentity(dataDir);
     const user = userForPostgres();
     await removeBinaryCopies(identity);
-    const launcher = new Launcher(await findBinaries(user, identity), user, path.resolve(dataDir, LOG_FILE));
+    const binaries = binFolder ? installedBinaries(binFolder, user) : await packagedBinaries(user, identity);
+    const launcher = new Launcher(binaries, user, path.resolve(dataDir, LOG_FILE));
     try {
       await stopPostmaster(launcher, cluster, markerOf(identity));
       await prepareCluster(launcher, dataDir, cluster, meanwhile);
@@ -130,7 +138,7 @@ async function prepareCluster(
     await createCluster(launcher, cluster, password, meanwhile);
   } else if (major !== launcher.binaries.major) {
     throw new StartupError(
-      `${cluster} holds data of PostgreSQL ${major} and this release embeds ${launcher.binaries.major}: use the release that made it, or convert it with pg_upgrade.`,
+      `${cluster} holds data of PostgreSQL ${major} and the programs are of ${launcher.binaries.major}: set VEILRUN_POSTGRES_BIN to those of ${major}, or convert it with pg_upgrade.`,
     );
   } else if (launcher.user) handOver(cluster, launcher.user);
 }
