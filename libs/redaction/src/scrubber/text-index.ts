@@ -27,7 +27,7 @@ export class TextIndex {
   /** One flag per slice of the anchors' hashes, kept sparse so that most positions cost no map lookup. */
   private filter = new Uint8Array(64);
   private filterShift = 26;
-  private longest = ANCHOR;
+  private longest: number = ANCHOR;
 
   add(spelling: Spelling, mark: Mark): void {
     const { text } = spelling;
