@@ -133,3 +133,15 @@ test('the explorer completes from the schema, runs with variables, subscribes an
   await button(page, 'AuditVerification!').click();
   await sees(page.getByRole('group', { name: 'Fields' }), 'eventsChecked');
 });
+
+test('text replaces a selection that the editor has not heard of yet', async () => {
+  const page = await app.open(shop.admin, '/explorer');
+  const operation = page.getByRole('textbox', { name: 'Operation' });
+  await operation.press('Control+End');
+  await operation.evaluate((editor) => {
+    getSelection().selectAllChildren(editor);
+    const input = { inputType: 'insertText', data: '{ me { id } }', bubbles: true, cancelable: true };
+    editor.dispatchEvent(new InputEvent('beforeinput', input));
+  });
+  expect(await operation.innerText()).toBe('{ me { id } }');
+});

@@ -6,7 +6,7 @@ export const typeOverSelection: Extension = EditorView.domEventHandlers({
   beforeinput(event, view) {
     const { inputType, data: text } = event;
     if (inputType !== 'insertText' || !text || view.state.readOnly) return false;
-    catchUpWithSelection(event, view);
+    catchUpWithSelection(view);
     const { state } = view;
     const { from, to } = state.selection.main;
     if (from === to) return false;
@@ -17,10 +17,15 @@ export const typeOverSelection: Extension = EditorView.domEventHandlers({
   },
 });
 
-/** The browser tells of a new selection in a later task, so input can come before the editor has heard of it. */
-function catchUpWithSelection(event: InputEvent, view: EditorView): void {
-  const [target] = event.getTargetRanges();
-  if (!target || target.collapsed || !view.state.selection.main.empty) return;
-  const anchor = view.posAtDOM(target.startContainer, target.startOffset);
-  view.dispatch({ selection: { anchor, head: view.posAtDOM(target.endContainer, target.endOffset) } });
+/**
+ * The browser tells of a new selection in a later task, so input can come before the editor has heard of it. The event's
+ * own target ranges are no help: Chromium leaves them empty for plain text.
+ */
+function catchUpWithSelection(view: EditorView): void {
+  const selection = document.getSelection();
+  if (!selection || selection.isCollapsed || !view.state.selection.main.empty) return;
+  const { anchorNode, anchorOffset, focusNode, focusOffset } = selection;
+  if (!anchorNode || !focusNode || ![anchorNode, focusNode].every((node) => view.contentDOM.contains(node))) return;
+  const [anchor, head] = [view.posAtDOM(anchorNode, anchorOffset), view.posAtDOM(focusNode, focusOffset)];
+  view.dispatch({ selection: { anchor, head } });
 }
